@@ -1,0 +1,26 @@
+"""Comparisons that rounding must not decide."""
+
+import numpy as np
+
+# Below this share of a curve's natural size, a difference is rounding error.
+NOISE = 1e-12
+_TIE = 1e-9
+
+
+def denoised(values: np.ndarray, size: np.ndarray | float) -> np.ndarray:
+    """Set rounding error to exactly 0, in place, so that equal samples have statistic 0."""
+    values[abs(values) <= NOISE * size] = 0
+    return values
+
+
+def is_below(values: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
+    """Strictly below, where values that would be equal in exact arithmetic count as equal."""
+    if isinstance(threshold, float) and np.isinf(threshold):
+        return np.full(values.shape, threshold > 0)
+    return values < threshold - _TIE * abs(threshold)
+
+
+def settle_ties(draws: np.ndarray, statistic: float) -> None:
+    """Make draws that equal the statistic but for rounding equal it exactly, in place."""
+    margin = _TIE * abs(statistic)
+    draws[(draws >= statistic - margin) & (draws <= statistic + margin)] = statistic

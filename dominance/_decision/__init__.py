@@ -1,0 +1,1 @@
+"""From a statistic and its draws to a decision, written once."""

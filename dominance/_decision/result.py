@@ -1,0 +1,95 @@
+"""The result of a test."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+_ORDINALS = ["first", "second", "third"]
+
+
+def name_order(order: int) -> str:
+    return f"{_ORDINALS[order - 1]} order" if order <= len(_ORDINALS) else f"order {order}"
+
+
+def state_null(labels: tuple[Any, Any], order: int) -> str:
+    return f"{labels[0]} dominates {labels[1]} at {name_order(order)}"
+
+
+@dataclass(frozen=True, eq=False)
+class DominanceResult:
+    """What a fitted test found. The null hypothesis is that `labels[0]` dominates `labels[1]`.
+
+    Attributes
+    ----------
+    test : str
+        The test's name.
+    statistic, pvalue, critical_value : float
+    reject : bool
+        Whether `pvalue <= alpha`, which is also whether `statistic > critical_value`.
+    alpha : float
+    pvalue_error : float
+        The Monte Carlo standard error of the p-value; 0 if nothing was random.
+    smallest_pvalue : float
+        The least p-value that this many draws can give.
+    order : int
+    labels, n_samples : tuple
+    n_omitted : tuple of int
+        Rows dropped from each sample for missing values.
+    paired : bool
+    tuning : dict
+        The resolved tuning value, such as ``{"tau": 0.75}``.
+    n_draws : int
+    seed : int
+        As `random_state`, it repeats this result.
+    resampling : str
+        How the draws were made.
+    effective_n_samples : tuple of float
+        How many independent rows would estimate each cdf as precisely as this design does.
+    n_clusters : int or None
+    block_length : tuple or None
+        For time series, each sample's (mean) block length.
+    null_distribution, grid, curve, contact_set : ndarray
+        The same arrays as the fitted test's attributes.
+    """
+
+    test: str
+    statistic: float
+    pvalue: float
+    critical_value: float
+    reject: bool
+    alpha: float
+    pvalue_error: float
+    smallest_pvalue: float
+    order: int
+    labels: tuple[Any, Any]
+    n_samples: tuple[int, int]
+    n_omitted: tuple[int, int]
+    paired: bool
+    tuning: dict[str, float]
+    n_draws: int
+    seed: int
+    resampling: str
+    effective_n_samples: tuple[float, float]
+    null_distribution: np.ndarray = field(repr=False)
+    grid: np.ndarray = field(repr=False)
+    curve: np.ndarray = field(repr=False)
+    contact_set: np.ndarray = field(repr=False)
+    n_clusters: int | None = None
+    block_length: tuple[float, float] | None = None
+
+    @property
+    def null_hypothesis(self) -> str:
+        """The null in words, with the user's labels."""
+        return state_null(self.labels, self.order)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the arrays, as plain Python values."""
+        facts = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
+        return {**facts, "tuning": dict(self.tuning), "null_hypothesis": self.null_hypothesis}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, DominanceResult):
+            return NotImplemented
+        same_draws = np.array_equal(self.null_distribution, other.null_distribution)
+        return same_draws and self.to_dict() == other.to_dict()

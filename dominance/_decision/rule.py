@@ -1,0 +1,46 @@
+"""Critical value and p-value."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from dominance._curves.rounding import settle_ties
+
+# How k draws at or above the statistic, out of N, become a p-value:
+# max(k, 1) / N for "bootstrap", (k + 1) / (N + 1) for "random" permutations, and
+# k / N, with no Monte Carlo error, for a "complete" list of splits or blocks.
+Counting = Literal["bootstrap", "random", "complete"]
+
+
+@dataclass(frozen=True)
+class Decision:
+    pvalue: float
+    critical_value: float
+    pvalue_error: float = 0.0
+    smallest_pvalue: float = 0.0
+
+
+def find_pvalue(statistic: float, draws: np.ndarray, floor: float, counting: Counting) -> float:
+    """The p-value, with draws raised to `floor`. Near-ties in `draws` are settled in place."""
+    settle_ties(draws, statistic)
+    reached = draws.size if floor >= statistic else int(np.count_nonzero(draws >= statistic))
+    extra = counting == "random"
+    return max(reached + extra, 1) / (draws.size + extra)
+
+
+def decide(
+    statistic: float, draws: np.ndarray, alpha: float, floor: float, counting: Counting
+) -> Decision:
+    """A decision for which `pvalue <= alpha` exactly when `statistic > critical_value`."""
+    pvalue = find_pvalue(statistic, draws, floor, counting)
+    extra = counting == "random"
+    total = draws.size + extra
+    # Found by the division that makes the p-value, because alpha * total may round either way.
+    allowed = next(k for k in range(int(alpha * total) + 1, -1, -1) if k / total <= alpha)
+    critical_value = np.inf
+    if allowed > 0:
+        place = draws.size - 1 - (allowed - extra)
+        critical_value = max(floor, float(np.partition(draws, place)[place]))
+    error = 0.0 if counting == "complete" else float(np.sqrt(pvalue * (1 - pvalue) / draws.size))
+    return Decision(pvalue, critical_value, error, 1 / total)

@@ -1,0 +1,1 @@
+"""The tests, one a file, and the fit that they share."""

@@ -1,0 +1,224 @@
+"""The fit that every test shares."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from dominance._decision.result import DominanceResult
+from dominance._methods.drawing import conclude, draw_all
+from dominance._methods.estimator import DominanceEstimator
+from dominance._methods.statistic import Prepared, Statistic
+from dominance._parameters import check_execution, check_level, resolve_seed
+from dominance._report.single import summarise_test
+from dominance._report.summary import Summary
+from dominance._samples.cleaning import clean_samples
+from dominance._samples.forms import Group, Groups, read_groups
+from dominance._samples.samples import Samples
+from dominance.exceptions import warn
+from dominance.resampling import StationaryBootstrap
+from dominance.resampling._resampler import Recipe, Resampler, bootstrap_recipe
+
+if TYPE_CHECKING:
+    from dominance.plot import Display
+
+RandomState = int | np.random.Generator | np.random.RandomState | None
+_FEW_VALUES = 20
+
+
+class DominanceTest(DominanceEstimator, ABC):
+    """A test of the null hypothesis that the first sample dominates the second."""
+
+    _default_plot = "cdf"
+
+    def __init__(
+        self,
+        alpha: float,
+        n_bootstrap: int,
+        paired: bool | None,
+        labels: Sequence[Any] | None,
+        nan_policy: str,
+        random_state: RandomState,
+        n_jobs: int | None,
+        verbose: bool,
+    ) -> None:
+        self.alpha = alpha
+        self.n_bootstrap = n_bootstrap
+        self.paired = paired
+        self.labels = labels
+        self.nan_policy = nan_policy
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        pair_ids: Any = None,
+        sample_weight: Any = None,
+        clusters: Any = None,
+        strata: Any = None,
+    ) -> Self:
+        """Test whether the first sample dominates the second.
+
+        Parameters
+        ----------
+        X : array-like of shape (n1,), (n, 1) or (n, 2)
+            The first sample; or all values, with their labels in `y`; or one column a sample.
+        y : array-like of shape (n2,) or (n,), default=None
+            The second sample if `X` is one-dimensional, else a label for each row.
+        pair_ids : array-like of shape (n,), default=None
+            With values and labels, the pair that each row belongs to.
+        sample_weight : array-like of shape (n,), or a tuple of two, default=None
+            Sampling weights. Their scale does not matter, and 0 drops the row.
+        clusters, strata : array-like of shape (n,), or a tuple of two, default=None
+            Each row's cluster and stratum. A label means the same in both samples.
+
+        Returns
+        -------
+        self
+        """
+        self._forget()
+        self._check_parameters()
+        seed = resolve_seed(self.random_state)
+        design = {"sample_weight": sample_weight, "clusters": clusters, "strata": strata}
+        groups = self._read(X, y, {"pair_ids": pair_ids, **design})
+        samples = self._clean(*groups.members, groups.paired, self._needs_row_order())
+        self._warn_of(samples)
+        fit_together([(self, samples, seed)], self.n_jobs, self.verbose)
+        self._note_features(groups)
+        return self
+
+    def summary(self) -> Summary:
+        """The hypothesis, the numbers and what they mean, for a terminal or a notebook."""
+        check_is_fitted(self)
+        return summarise_test(self.result_)
+
+    def plot(self, kind: str | None = None, *, ax: Any = None) -> "Display":
+        """Draw the fit. Needs the `plot` extra.
+
+        Parameters
+        ----------
+        kind : {"pp", "cdf", "null"}, default=None
+            The P-P plot, the cdfs with their difference, or the draws. By default, the curve
+            that this test's statistic is read from.
+        ax : matplotlib Axes (two for "cdf"), default=None
+        """
+        from dominance.plot import plot_fitted
+
+        return plot_fitted(self, kind or self._default_plot, ax)
+
+    @abstractmethod
+    def _name(self) -> str:
+        """The test's name in summaries and tables."""
+
+    @abstractmethod
+    def _observe(self, samples: Samples, resampler: Resampler) -> Statistic:
+        """The statistic, the contact set, and the kernel that makes one draw."""
+
+    def _order(self) -> int:
+        return int(getattr(self, "order", 1))
+
+    def _is_rank_based(self) -> bool:
+        return self._order() == 1
+
+    def _time_series(self) -> StationaryBootstrap | None:
+        return getattr(self, "resampling", None)
+
+    def _needs_row_order(self) -> bool:
+        return self._time_series() is not None
+
+    def _recipe(self, samples: Samples) -> Recipe:
+        series = self._time_series()
+        return bootstrap_recipe(samples, None if series is None else series.block_length)
+
+    def _check_parameters(self) -> None:
+        check_level(self.alpha, self.n_bootstrap)
+        check_execution(self.n_jobs, self.verbose)
+        if (series := self._time_series()) is not None:
+            if not isinstance(series, StationaryBootstrap):
+                raise TypeError(
+                    "resampling must be None or a dominance.resampling.StationaryBootstrap(); "
+                    f"got {series!r}."
+                )
+            series._check_parameters()
+
+    def _read(self, X: Any, y: Any, arguments: Mapping[str, Any], many: bool = False) -> Groups:
+        form = {"paired": self.paired, "labels": self.labels, "nan_policy": self.nan_policy}
+        return read_groups(X, y, arguments, many=many, **form)
+
+    def _clean(self, first: Group, second: Group, paired: bool, keep_rows: bool) -> Samples:
+        return clean_samples(
+            first, second, paired=paired, nan_policy=self.nan_policy, keep_rows=keep_rows
+        )
+
+    def _warn_of(self, samples: Samples) -> None:
+        if min(samples.sizes) < _FEW_VALUES:
+            warn(
+                f"A sample has only {min(samples.sizes)} values. With fewer than {_FEW_VALUES} "
+                "the p-value is unreliable, and usually too small. For independent samples, "
+                "WMWDominanceTest(method='permutation') is exact at any size."
+            )
+
+    def _prepare(self, samples: Samples, seed: int) -> Prepared:
+        resampler = Resampler.bind(self._recipe(samples), samples, seed, int(self.n_bootstrap))
+        return Prepared(self._observe(samples, resampler), resampler)
+
+    def _store(self, samples: Samples, prepared: Prepared, draws: np.ndarray) -> None:
+        statistic, resampler = prepared
+        decision = conclude(statistic, draws, self.alpha)
+        if decision.smallest_pvalue > self.alpha:
+            warn(
+                f"With {draws.size:,} possible splits or blocks the smallest p-value is "
+                f"{decision.smallest_pvalue:.3g}, so the test cannot reject at alpha={self.alpha}."
+            )
+        grid, curve, contact_set = statistic.describe_curve()
+        design = resampler.describe()
+        if statistic.kernel is None:
+            design |= {"resampling": "asymptotic", "n_draws": 0}
+        (n1, n2), effects = samples.sizes, resampler.effects
+        result = DominanceResult(
+            test=self._name(),
+            statistic=statistic.value,
+            reject=bool(decision.pvalue <= self.alpha),
+            alpha=float(self.alpha),
+            order=self._order(),
+            labels=samples.labels,
+            n_samples=samples.sizes,
+            n_omitted=samples.n_omitted,
+            effective_n_samples=(n1 / effects.first, n2 / effects.second),
+            paired=samples.paired,
+            tuning=statistic.tuning,
+            null_distribution=draws,
+            grid=grid,
+            curve=curve,
+            contact_set=contact_set,
+            **vars(decision),
+            **design,
+        )
+        self.statistic_ = result.statistic
+        self.pvalue_ = result.pvalue
+        self.critical_value_ = result.critical_value
+        self.reject_ = result.reject
+        self.null_distribution_ = draws
+        self.grid_, self.curve_, self.contact_set_ = grid, curve, contact_set
+        self.n_samples_, self.labels_ = result.n_samples, result.labels
+        for name, value in result.tuning.items():
+            setattr(self, f"{name}_", value)
+        self._distributions_ = samples.without_rows()
+        self.result_ = result
+
+
+Job = tuple[DominanceTest, Samples, int]
+
+
+def fit_together(jobs: Sequence[Job], n_jobs: int | None, verbose: bool) -> None:
+    """Fit each test to its samples with its seed, making common resamples only once."""
+    prepared = [test._prepare(samples, seed) for test, samples, seed in jobs]
+    all_draws = draw_all(prepared, n_jobs, verbose)
+    for (test, samples, _), ready, draws in zip(jobs, prepared, all_draws, strict=True):
+        test._store(samples, ready, draws)

@@ -1,0 +1,104 @@
+"""Running the kernels of several prepared tests on common resamples."""
+
+import pkgutil
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from tqdm.auto import tqdm
+
+from dominance._decision.rule import Decision, decide
+from dominance._methods.statistic import Kernel, Prepared, Statistic
+from dominance.resampling._parallel import map_tasks
+from dominance.resampling._scheme import Block, Scheme
+
+_find_function = cache(pkgutil.resolve_name)
+
+
+class _Stack(NamedTuple):
+    """Kernels that trace the same curve, and the `tests` (by position) that they belong to."""
+
+    tests: list[int]
+    function: str
+    is_swapped: bool
+    arguments: tuple[Any, np.ndarray, np.ndarray]
+
+
+class _Pass(NamedTuple):
+    """One run through a stream of resamples."""
+
+    scheme: Scheme
+    seed: int
+    n_draws: int
+    stacks: list[_Stack]
+
+
+def draw_all(
+    prepared: Sequence[Prepared], n_jobs: int | None = 1, verbose: bool = False
+) -> list[np.ndarray]:
+    """Each test's draws. There is one level of parallelism: over blocks of resamples."""
+    passes = _plan(prepared)
+    tasks = [
+        (number, block)
+        for number, run in enumerate(passes)
+        for block in run.scheme.split((run.seed,), run.n_draws)
+    ]
+    if n_jobs == 1 or not tasks:
+        results = (_draw_block(passes, task) for task in tasks)
+    else:
+        results = (result for result in map_tasks(_draw_block, passes, tasks, n_jobs))
+
+    draws = [np.empty(p.resampler.n_draws if p.statistic.kernel else 0) for p in prepared]
+    progress = tqdm(total=sum(run.n_draws for run in passes), unit="draw") if verbose else None
+    try:
+        for (number, block), outputs in zip(tasks, results, strict=True):
+            for stack, rows in zip(passes[number].stacks, outputs, strict=True):
+                for test, row in zip(stack.tests, rows, strict=True):
+                    draws[test][block.start : block.stop] = row * prepared[test].statistic.scale
+            if progress is not None:
+                progress.update(block.size)
+    finally:
+        results.close()
+        if progress is not None:
+            progress.close()
+    return draws
+
+
+def conclude(statistic: Statistic, draws: np.ndarray, alpha: float) -> Decision:
+    if statistic.law is not None:
+        return statistic.law(alpha)
+    return decide(statistic.value, draws, alpha, statistic.floor, statistic.counting)
+
+
+def _plan(prepared: Sequence[Prepared]) -> list[_Pass]:
+    groups: dict[Any, dict[Any, dict[int, Kernel]]] = defaultdict(lambda: defaultdict(dict))
+    for test, (statistic, resampler) in enumerate(prepared):
+        if (kernel := statistic.kernel) is not None:
+            stream = resampler.scheme, resampler.seed, resampler.n_draws
+            groups[stream][kernel.function, resampler.is_swapped, id(kernel.curve)][test] = kernel
+    return [
+        _Pass(*stream, [_stack(kernels, swapped) for (_, swapped, _), kernels in stacks.items()])
+        for stream, stacks in groups.items()
+    ]
+
+
+def _stack(kernels: dict[int, Kernel], is_swapped: bool) -> _Stack:
+    first, *others = members = list(kernels.values())
+    tunings = np.array([kernel.tuning for kernel in members]) if others else first.tuning[None]
+    windows = np.array([kernel.window for kernel in members], dtype=np.int64)
+    return _Stack(list(kernels), first.function, is_swapped, (first.curve, tunings, windows))
+
+
+def _draw_block(passes: list[_Pass], task: tuple[int, Block]) -> list[np.ndarray]:
+    """For each stack, an array with a row for each test and a column for each draw."""
+    run, block = passes[task[0]], task[1]
+    outputs = [np.zeros((block.size, len(stack.tests))) for stack in run.stacks]
+    done = 0
+    for first, second in run.scheme.resample(block):
+        for stack, out in zip(run.stacks, outputs, strict=True):
+            cdfs = (second, first) if stack.is_swapped else (first, second)
+            _find_function(stack.function)(*cdfs, *stack.arguments, out[done:])
+        done += len(first)
+    return [out.T for out in outputs]

@@ -1,0 +1,64 @@
+"""What a test hands to the shared fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dominance._decision.rule import Counting, Decision
+from dominance.resampling._resampler import Resampler
+
+
+class Kernel(NamedTuple):
+    """A compiled `function(first_cdfs, second_cdfs, curve, tunings, windows, out)`.
+
+    It traces `curve` once for each pair of cdfs, and reduces it to one draw for each row of
+    `tunings`, looking only inside that row's window. So tests that differ only in their
+    tuning share nearly all the work.
+    """
+
+    # By name, so that another process loads it from the cache rather than compiling a copy.
+    function: str
+    curve: Any
+    tuning: np.ndarray
+    window: tuple[int, int]
+
+    @classmethod
+    def of(
+        cls, function: Callable[..., None], curve: Any, tuning: np.ndarray, needed: np.ndarray
+    ) -> "Kernel":
+        """`needed` marks the points of the curve that can affect a draw."""
+        start, stop = int(needed.argmax()), needed.size - int(needed[::-1].argmax())
+        window = (start, stop) if needed[start] else (0, 0)
+        return cls(f"{function.__module__}:{function.__name__}", curve, tuning, window)
+
+
+@dataclass(frozen=True, eq=False)
+class Statistic:
+    """An observed statistic and how to draw it. A draw is `scale` times the kernel's output.
+
+    `describe_curve` gives the grid, curve and contact set, which simulations never need.
+    A test with a known null law has no `kernel`, and a `law` from level to decision instead.
+    """
+
+    value: float
+    scale: float
+    kernel: Kernel | None
+    describe_curve: Callable[[], tuple[np.ndarray, np.ndarray, np.ndarray]]
+    tuning: dict[str, float] = field(default_factory=dict)
+    floor: float = 0.0
+    counting: Counting = "bootstrap"
+    law: Callable[[float], Decision] | None = None
+
+
+class Prepared(NamedTuple):
+    """A test that has seen its data, and lacks only its draws."""
+
+    statistic: Statistic
+    resampler: Resampler
+
+
+def log_log(n: float) -> float:
+    """The factor in every tuning rule, kept positive for tiny samples."""
+    return float(np.log(np.log(max(n, 3))))

@@ -1,0 +1,83 @@
+"""Checks of constructor parameters. Each error names the parameter, the rule and the value."""
+
+import secrets
+from collections.abc import Callable, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+MAX_DRAWS = 10**8
+MAX_ORDER = 10
+
+
+def check_number(
+    name: str,
+    value: Any,
+    rule: str,
+    holds: Callable[[Any], bool],
+    *,
+    whole: bool = False,
+    words: Sequence[str] = (),
+) -> None:
+    """Accept a number for which `holds` is true, or one of `words`."""
+    if isinstance(value, str) and value in words:
+        return
+    message = f"{name} must be {' or '.join([*map(repr, words), rule])}; got {value!r}."
+    if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
+        raise (ValueError if words and isinstance(value, str) else TypeError)(message)
+    if not holds(value):
+        raise ValueError(message)
+
+
+def check_count(name: str, value: Any, least: int, words: Sequence[str] = ()) -> None:
+    rule = f"a whole number, at least {least}"
+    check_number(name, value, rule, lambda n: n >= least, whole=True, words=words)
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+    if not (isinstance(value, str) and value in choices):
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+
+
+def check_level(alpha: Any, n_bootstrap: Any) -> None:
+    check_number("alpha", alpha, "a number strictly between 0 and 0.5", lambda a: 0 < a < 0.5)
+    rule = "a whole number from 1 to the limit of 10**8 draws"
+    check_number("n_bootstrap", n_bootstrap, rule, lambda n: 1 <= n <= MAX_DRAWS, whole=True)
+    if 1 / n_bootstrap > alpha:
+        raise ValueError(
+            f"n_bootstrap={n_bootstrap} is too few draws ever to reject at alpha={alpha}: "
+            f"n_bootstrap * alpha must be at least 1. Use {np.ceil(1 / alpha):.0f} draws or more."
+        )
+
+
+def check_eta(eta: Any) -> None:
+    check_number("eta", eta, "a finite number, at least 0", lambda e: 0 <= e < np.inf)
+
+
+def check_order(order: Any) -> None:
+    rule = f"a whole number from 1 to {MAX_ORDER}"
+    if isinstance(order, float):
+        raise ValueError(f"order must be {rule}; got {order!r}.")
+    check_number("order", order, rule, lambda s: 1 <= s <= MAX_ORDER, whole=True)
+
+
+def check_execution(n_jobs: Any, verbose: Any) -> None:
+    if n_jobs is not None:
+        rule = "None or a whole number other than 0 (-1 uses every core)"
+        check_number("n_jobs", n_jobs, rule, lambda n: n != 0, whole=True)
+    if not isinstance(verbose, Integral | np.bool_):
+        raise TypeError(f"verbose must be True or False; got {verbose!r}.")
+
+
+def resolve_seed(random_state: Any) -> int:
+    """One integer that fixes every draw. NumPy's global state is neither read nor changed."""
+    if random_state is None:
+        return secrets.randbits(32)
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**53))
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**53, dtype=np.int64))
+    rule = "None, a whole number from 0, a numpy Generator or a RandomState"
+    check_number("random_state", random_state, rule, lambda seed: seed >= 0, whole=True)
+    return int(random_state)

@@ -1,0 +1,117 @@
+"""Tables as text, CSV, Markdown, HTML and LaTeX. In each, users' labels stay plain text."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_LATEX = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
+
+
+def printable(text: Any) -> str:
+    """One line, without the control characters that would move a cursor or break a table."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", str(text))
+
+
+def format_number(value: float) -> str:
+    return f"{value:.6g}"
+
+
+def format_pvalue(pvalue: float) -> str:
+    return f"{pvalue:.4f}" if pvalue >= 1e-4 else f"{pvalue:.1e}"
+
+
+def escape_html(text: str) -> str:
+    # Notebooks typeset whatever stands between two dollar signs in one text node.
+    return html.escape(text).replace("$", "<span>$</span>")
+
+
+def to_text(table: pd.DataFrame) -> str:
+    rows, is_numeric = _cells(table, str)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, is_numeric, strict=True)
+        ).rstrip()
+        for row in rows
+    )
+
+
+def to_csv(table: pd.DataFrame, delimiter: str = ",") -> str:
+    """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def defuse(cell: Any) -> Any:
+        is_formula = isinstance(cell, str) and _FORMULA.match(cell)
+        return f"'{cell}" if is_formula and not _SIGNED_NUMBER.fullmatch(cell) else cell
+
+    text = io.StringIO()
+    rows = [table.columns, *table.itertuples(index=False)]
+    csv.writer(text, delimiter=delimiter).writerows(map(defuse, row) for row in rows)
+    return text.getvalue()
+
+
+def to_markdown(table: pd.DataFrame) -> str:
+    def escape(text: str) -> str:
+        return html.escape(re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text), quote=False)
+
+    (header, *rows), is_numeric = _cells(table, escape)
+    rule = ["--:" if right else ":--" for right in is_numeric]
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
+
+
+def to_html(table: pd.DataFrame) -> str:
+    (header, *rows), is_numeric = _cells(table, escape_html)
+
+    def render(tag: str, row: list[str]) -> str:
+        cells = (
+            f'<{tag} style="text-align: {"right" if right else "left"}">{cell}</{tag}>'
+            for cell, right in zip(row, is_numeric, strict=True)
+        )
+        return f"<tr>{''.join(cells)}</tr>\n"
+
+    body = "".join(render("td", row) for row in rows)
+    return f"<table>\n<thead>\n{render('th', header)}</thead>\n<tbody>\n{body}</tbody>\n</table>\n"
+
+
+def to_latex(table: pd.DataFrame) -> str:
+    """A `tabular` that needs no package."""
+    cells, is_numeric = _cells(table, lambda text: "".join(_LATEX.get(c, c) for c in text))
+    header, *rows = (" & ".join(row) + " \\\\\n" for row in cells)
+    columns = "".join("r" if right else "l" for right in is_numeric)
+    body = f"\\hline\n{header}\\hline\n{''.join(rows)}\\hline\n"
+    return f"\\begin{{tabular}}{{{columns}}}\n{body}\\end{{tabular}}\n"
+
+
+def _cells(table: pd.DataFrame, escape: Callable[[str], str]) -> tuple[list[list[str]], list[bool]]:
+    """The header and rows as escaped text, and which columns are numbers."""
+
+    def show(name: Any, cell: Any) -> str:
+        if name in ("first", "second") or not isinstance(cell, Real | np.bool_):
+            return printable(cell)
+        if isinstance(cell, bool | np.bool_):
+            return "yes" if cell else "no"
+        is_pvalue = str(name).replace("-", "").startswith("pvalue")
+        return format_pvalue(float(cell)) if is_pvalue else format_number(float(cell))
+
+    rows = [list(map(show, table.columns, row)) for row in table.itertuples(index=False)]
+    header = [printable(name) for name in table.columns]
+    is_numeric = [dtype.kind in "if" for dtype in table.dtypes]
+    return [[escape(cell) for cell in row] for row in [header, *rows]], is_numeric

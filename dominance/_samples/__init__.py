@@ -1,0 +1,1 @@
+"""Every input form becomes one validated `Samples`. Nothing later checks input again."""

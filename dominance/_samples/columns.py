@@ -1,0 +1,134 @@
+"""Lists, NumPy, pandas, polars and Arrow containers, as pandas Series, with nothing rounded."""
+
+from collections.abc import Hashable, Iterable, Mapping, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+MAX_VALUES = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Column:
+    """One user-supplied array. `index` is set only where the user's own object had one."""
+
+    series: pd.Series
+    name: Hashable | None = None
+    index: pd.Index | None = None
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+
+def listing(items: Iterable[Any], most: int = 8) -> str:
+    """Values as they appear in a message."""
+    shown = [repr(plain(item)) for _, item in zip(range(most + 1), items, strict=False)]
+    return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
+
+
+def plain(item: Any) -> Any:
+    return item.item() if isinstance(item, np.generic) else item
+
+
+def check_size(size: int, argument: str) -> None:
+    if size > MAX_VALUES:
+        raise ValueError(f"{argument} has {size:,} values; the limit is 2**31 - 1. Take a sample.")
+
+
+def read_columns(data: Any, argument: str) -> tuple[list[Column], bool]:
+    """The columns of `data`, and whether it was a table rather than one-dimensional."""
+    if sparse.issparse(data):
+        raise TypeError(f"{argument} is a sparse matrix; pass dense data, such as X.toarray().")
+    if data is None or isinstance(data, str | bytes | Set | Mapping):
+        raise TypeError(f"{argument} must be an array, list, Series or table; got {data!r:.60}.")
+    if getattr(data, "shape", ()):
+        check_size(data.shape[0], argument)
+    elif isinstance(data, range):
+        check_size(len(data), argument)
+
+    library = type(data).__module__.partition(".")[0]
+    if isinstance(data, pd.DataFrame):
+        return [Column(series, name, data.index) for name, series in data.items()], True
+    if isinstance(data, pd.Series):
+        return [Column(data, data.name, data.index)], False
+    if isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
+        return [Column(pd.Series(data), getattr(data, "name", None))], False
+    if library == "polars" and hasattr(data, "get_columns"):
+        return [_from_polars(series) for series in data.get_columns()], True
+    if library == "polars" and hasattr(data, "is_null"):
+        return [_from_polars(data)], False
+    if library == "pyarrow" and hasattr(data, "column_names"):
+        return read_columns(data.to_pandas(types_mapper=pd.ArrowDtype), argument)
+    if library == "pyarrow":
+        return [Column(pd.Series(pd.arrays.ArrowExtensionArray(data)))], False
+
+    # Python numbers stay objects for now: NumPy would round a list like [2**60 + 1, 0.5].
+    array = np.asanyarray(data, dtype=None if hasattr(data, "__array__") else object)
+    if array.ndim == 1:
+        return [_from_numpy(array)], False
+    if array.ndim == 2:
+        return [_from_numpy(column) for column in array.T], True
+    if array.ndim == 0:
+        raise TypeError(f"{argument} must be an array, list, Series or table; got {data!r:.60}.")
+    raise ValueError(f"{argument} must have one or two dimensions; got shape {array.shape}.")
+
+
+def read_column(data: Any, argument: str) -> Column:
+    columns, _ = read_columns(data, argument)
+    if len(columns) != 1:
+        raise ValueError(f"{argument} must be one-dimensional; got {len(columns)} columns.")
+    return columns[0]
+
+
+def check_aligned(column: Column, rows: Column, argument: str, rows_argument: str) -> None:
+    """Refuse to match by position two arrays whose lengths or indexes say otherwise."""
+    if len(column) != len(rows):
+        raise ValueError(
+            f"{argument} has {len(column):,} values but {rows_argument} has {len(rows):,}; "
+            "they are matched row by row, so they must have the same length."
+        )
+    if column.index is None or rows.index is None or column.index.equals(rows.index):
+        return
+    ours, theirs = (index.to_flat_index().astype(object) for index in (column.index, rows.index))
+    moved = ours[ours != theirs]
+    shared = moved[moved.isin(theirs)]
+    if len(shared):
+        raise ValueError(
+            f"{argument} and {rows_argument} are misaligned: they share index labels at different "
+            f"positions ({listing(shared, 3)}), so matching by position would be a guess. Align "
+            "them first (a.align(b, join='inner')), or pass .to_numpy() to match by position."
+        )
+
+
+def _from_numpy(array: np.ndarray) -> Column:
+    data = np.asarray(array)
+    # pandas cannot index half floats or a foreign byte order.
+    if data.dtype.kind in "iuf":
+        native = float if data.dtype == np.float16 else data.dtype.newbyteorder("=")
+        data = data.astype(native, copy=False)
+    if np.ma.is_masked(array):
+        return Column(_with_gaps(data, np.ma.getmaskarray(array)))
+    return Column(pd.Series(data, dtype=object if data.dtype.kind in "OSU" else None, copy=False))
+
+
+def _with_gaps(data: np.ndarray, missing: np.ndarray) -> pd.Series:
+    if data.dtype.kind in "iu":
+        return pd.Series(pd.arrays.IntegerArray(data, missing))
+    return pd.Series(data, dtype=None if data.dtype.kind == "f" else object).mask(missing)
+
+
+def _from_polars(series: Any) -> Column:
+    kind = type(series.dtype).__name__
+    if kind == "Enum":
+        order = series.dtype.categories.to_list()
+        result = pd.Series(pd.Categorical(series.to_list(), order, ordered=True))
+    elif series.dtype.is_float():
+        result = _from_numpy(series.to_numpy()).series
+    elif series.dtype.is_integer() and "128" not in kind:
+        result = _with_gaps(series.fill_null(0).to_numpy(), series.is_null().to_numpy())
+    else:
+        result = pd.Series(series.to_list(), dtype=object)
+    return Column(result, series.name or None)

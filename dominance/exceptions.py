@@ -1,0 +1,37 @@
+"""The package's warnings and errors."""
+
+import inspect
+import warnings
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+__all__ = ["DominanceWarning", "NotNumericError"]
+
+
+class DominanceWarning(UserWarning):
+    """The answer was computed, but some part of it is unreliable."""
+
+
+class NotNumericError(ValueError, TypeError):
+    """A sample holds text, complex numbers or other values that have no numeric order."""
+
+
+def warn(message: str) -> None:
+    """Issue a `DominanceWarning` that points at the user's own line."""
+    package = Path(__file__).parent
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DominanceWarning, stacklevel=level)
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs the package {module.partition('.')[0]}: install it, or install "
+            f"dominance with its {extra!r} extra (pip install '.[{extra}]' in a clone)."
+        ) from error

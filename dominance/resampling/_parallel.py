@@ -1,0 +1,46 @@
+"""Spreading tasks over joblib, on any backend."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed
+from joblib.parallel import get_active_backend
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def map_tasks(
+    function: Callable[[Shared, Task], Result],
+    shared: Shared,
+    tasks: Iterable[Task],
+    n_jobs: int | None,
+    prefer: str = "threads",
+) -> Iterator[Result]:
+    """`function(shared, task)` for each task, in order, as the results arrive."""
+    backend, _ = get_active_backend(prefer=prefer)
+    return_as = "generator" if backend.supports_return_generator else "list"
+    parallel = Parallel(n_jobs=n_jobs, prefer=prefer, return_as=return_as)
+    argument: Any = shared
+    if hasattr(backend, "client") and n_jobs != 1:
+        argument = _send_to_dask(backend.client, shared)
+    return iter(parallel(delayed(function)(argument, task) for task in tasks))
+
+
+class _Parcel:
+    """Hides its contents from Dask, which would walk through and rebuild containers."""
+
+    def __init__(self, contents: Any) -> None:
+        self.contents = contents
+
+    def open(self) -> Any:
+        return self.contents
+
+
+def _send_to_dask(client: Any, shared: Any) -> Any:
+    """Send the data once, as a task: scattered data would die with the worker that holds it."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(_Parcel.open, _Parcel(shared), pure=False)

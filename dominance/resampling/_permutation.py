@@ -1,0 +1,71 @@
+"""Splits of the pooled rows into two samples of the original sizes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dominance._samples.samples import Samples
+from dominance.resampling._scheme import Block, CdfPair, Scheme, chunks
+
+
+class Permutation(Scheme):
+    """Every split if there are at most `most`, else random ones.
+
+    Either sample can get any value, so both cdfs are on the pooled grid.
+    """
+
+    def __init__(self, samples: Samples, most: int) -> None:
+        super().__init__(samples)
+        self._counts = np.zeros(samples.grid.size, dtype=np.int64)
+        for margin in samples.margins:
+            self._counts[margin.positions] += np.diff(margin.cdf)
+        self._n_leading = min(samples.sizes)
+        self._n_splits = _count_splits(sum(samples.sizes), self._n_leading, most)
+
+    @property
+    def is_exhaustive(self) -> bool:
+        return self._n_splits is not None
+
+    def count_draws(self, requested: int) -> int:
+        return self._n_splits or requested
+
+    def _resample(self, block: Block) -> Iterator[CdfPair]:
+        generator = block.generator()
+        pooled = np.cumsum([0, *self._counts], dtype=np.int32)
+        buffer = np.zeros((self._chunk_size(block, self._n_values), pooled.size), dtype=np.int32)
+        for draws, cdfs in chunks(buffer, block.size):
+            if self.is_exhaustive:
+                counts = self._list_splits(np.arange(draws.start, draws.stop) + block.start)
+            else:
+                counts = generator.multivariate_hypergeometric(
+                    self._counts, self._n_leading, len(cdfs), method="count"
+                )
+            np.cumsum(counts, axis=1, out=cdfs[:, 1:])
+            yield cdfs, pooled - cdfs
+
+    def _list_splits(self, numbers: np.ndarray) -> np.ndarray:
+        """The leading sample's counts in the splits with these combinatorial numbers."""
+        values = np.repeat(np.arange(self._counts.size), self._counts)
+        binomials = [np.arange(values.size)]
+        for _ in range(self._n_leading - 1):
+            binomials.append(np.cumsum(binomials[-1]) - binomials[-1])
+        counts = np.zeros((numbers.size, self._counts.size), dtype=np.int32)
+        for table in reversed(binomials):
+            rows = np.searchsorted(table, numbers, side="right") - 1
+            counts[np.arange(numbers.size), values[rows]] += 1
+            numbers = numbers - table[rows]
+        return counts
+
+    def describe(self) -> dict[str, Any]:
+        return {"resampling": "all permutations" if self.is_exhaustive else "random permutations"}
+
+
+def _count_splits(n: int, k: int, most: int) -> int | None:
+    """n choose k for k <= n / 2, or None as soon as it is known to exceed `most`."""
+    count = 1
+    for taken in range(k):
+        count = count * (n - taken) // (taken + 1)
+        if count > most:
+            return None
+    return count

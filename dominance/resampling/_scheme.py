@@ -1,0 +1,174 @@
+"""What every design provides: resampled cdfs, block by block."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+
+from dominance._compile import compiled
+from dominance._samples.samples import Margin, Samples
+
+# A block is one joblib task with its own random stream. Its size is part of the result, so it
+# depends on the data alone. A chunk is the part of a block that is in cache at one time.
+_BLOCK_VALUES = 2**22
+_CHUNK_VALUES = 2**17
+
+CdfPair = tuple[np.ndarray, np.ndarray]
+
+
+class Block(NamedTuple):
+    """Draws `start` to `stop` of the random stream that `key` names."""
+
+    key: tuple[int, ...]
+    start: int
+    stop: int
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+    def generator(self) -> np.random.Generator:
+        seed = np.random.SeedSequence(self.key[0], spawn_key=(*self.key[1:], self.start))
+        return np.random.Generator(np.random.SFC64(seed))
+
+
+class Scheme(ABC):
+    """A design, bound to two samples.
+
+    Subclasses see the samples in the order that `Samples.lead` gives, whichever way round the
+    user passed them.
+    """
+
+    def __init__(self, samples: Samples) -> None:
+        self._step = -1 if samples.lead < 0 else 1
+        self._n_values = sum(samples.sizes)
+
+    @abstractmethod
+    def _resample(self, block: Block) -> Iterator[CdfPair]:
+        """Chunks of draws, leading sample first."""
+
+    def describe(self) -> dict[str, Any]:
+        """The design's fields of the result."""
+        return {"resampling": "bootstrap"}
+
+    def resample(self, block: Block) -> Iterator[CdfPair]:
+        """For each chunk of draws, both samples' unnormalised cdfs, one row a draw.
+
+        A row is laid out like `Margin.cdf`. The arrays are reused for the next chunk.
+        """
+        return (self._in_order(pair) for pair in self._resample(block))
+
+    def count_draws(self, requested: int) -> int:
+        return requested
+
+    def split(self, key: tuple[int, ...], n_draws: int) -> Iterator[Block]:
+        # Large samples get several draws a block anyway, to repay the cost of fresh buffers.
+        fewest = min(16, max(1, 16 * _BLOCK_VALUES // self._n_values))
+        size = max(fewest, min(2**14, _BLOCK_VALUES // self._n_values))
+        return (Block(key, at, min(at + size, n_draws)) for at in range(0, n_draws, size))
+
+    def _in_order(self, pair: tuple[Any, Any]) -> tuple[Any, Any]:
+        """Convert between the user's order and the leading-first order, either way."""
+        return pair[:: self._step]  # type: ignore[return-value]
+
+    def _chunk_size(self, block: Block, width: int) -> int:
+        return min(block.size, max(1, _CHUNK_VALUES // width))
+
+
+@runtime_checkable
+class HasOwnVariance(Protocol):
+    """A design under which rows are not independent and equally likely."""
+
+    def variance(self, scores: tuple[np.ndarray, np.ndarray]) -> float:
+        """The design's variance of the sum of one score for each row of each sample."""
+
+
+class Layout(NamedTuple):
+    """How multipliers add up to one sample's cdf.
+
+    Entry e adds `weights[e]` times multiplier `units[e]` to atom `atoms[e]`, and entries are
+    sorted by atom. None means the plain case: weight 1, unit `offset + e`, atom e.
+    """
+
+    n_atoms: int
+    units: np.ndarray | None = None
+    atoms: np.ndarray | None = None
+    weights: np.ndarray | None = None
+    offset: int = 0
+
+    @classmethod
+    def of(
+        cls, margin: Margin, units: np.ndarray, atoms: np.ndarray, weights: np.ndarray | None = None
+    ) -> "Layout":
+        """A layout from entries in any order."""
+        if atoms.size == margin.positions.size:
+            order = np.empty(atoms.size, dtype=np.uint32)
+            order[atoms] = np.arange(atoms.size, dtype=np.uint32)
+        else:
+            order = np.lexsort((units, atoms) if weights is None else (weights, units, atoms))
+        return cls(
+            margin.positions.size,
+            units[order].astype(np.uint32, copy=False),
+            None if atoms.size == margin.positions.size else atoms[order].astype(np.uint32),
+            None if weights is None else weights[order],
+        )
+
+
+class MultiplierScheme(Scheme):
+    """A design that gives each sampling unit a whole-number multiplier."""
+
+    _layouts: list[Layout]
+    _n_units: int
+    _multiplier_type: type = np.int32
+
+    @abstractmethod
+    def _multipliers(self, block: Block, buffer: np.ndarray) -> Iterator[np.ndarray]:
+        """Fill the leading rows of `buffer` and yield them, until the block is drawn."""
+
+    def _resample(self, block: Block) -> Iterator[CdfPair]:
+        entries = sum(lay.n_atoms if lay.units is None else lay.units.size for lay in self._layouts)
+        rows = self._chunk_size(block, max(entries, self._n_units))
+        buffers = [
+            np.zeros((rows, lay.n_atoms + 1), dtype=np.int32 if lay.weights is None else float)
+            for lay in self._layouts
+        ]
+        buffer: np.ndarray = np.empty((rows, self._n_units), dtype=self._multiplier_type)
+        for multipliers in self._multipliers(block, buffer):
+            first, second = (cdfs[: len(multipliers)] for cdfs in buffers)
+            for layout, cdfs in zip(self._layouts, (first, second), strict=True):
+                _accumulate(multipliers, *layout[1:], cdfs)
+            yield first, second
+
+
+def chunks(buffer: np.ndarray, n_draws: int) -> Iterator[tuple[slice, np.ndarray]]:
+    """Each chunk's draws within the block, and the rows of `buffer` that hold them."""
+    for start in range(0, n_draws, len(buffer)):
+        rows = buffer[: n_draws - start]
+        yield slice(start, start + len(rows)), rows
+
+
+@compiled
+def _accumulate(
+    multipliers: np.ndarray,
+    units: np.ndarray | None,
+    atoms: np.ndarray | None,
+    weights: np.ndarray | None,
+    offset: int,
+    cdfs: np.ndarray,
+) -> None:
+    n_entries = cdfs.shape[1] - 1 if atoms is None else atoms.size
+    for draw in range(multipliers.shape[0]):
+        drawn, cdf = multipliers[draw, offset:], cdfs[draw, 1:]
+        total = cdfs[draw, 0]
+        for e in range(n_entries):
+            multiplier = drawn[e] if units is None else drawn[units[e]]
+            if weights is None:
+                total += multiplier
+            else:
+                total += multiplier * weights[e]
+            # Tied entries overwrite each other, which is cheaper than asking if they are tied.
+            if atoms is None:
+                cdf[e] = total
+            else:
+                cdf[atoms[e]] = total

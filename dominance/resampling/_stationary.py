@@ -1,0 +1,146 @@
+"""Politis and Romano's stationary bootstrap, for time series."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import fft, stats
+from sklearn.base import BaseEstimator
+
+from dominance._compile import compiled
+from dominance._parameters import check_number
+from dominance._samples.samples import Margin, Samples
+from dominance.exceptions import import_extra
+from dominance.resampling._multinomial import sfc64
+from dominance.resampling._scheme import Block, Layout, MultiplierScheme, chunks
+
+_SHORTEST_FOR_AUTO = 20
+
+
+class StationaryBootstrap(BaseEstimator):
+    """Resample runs of consecutive rows, to respect dependence over time.
+
+    Pass it as a test's `resampling`. Rows must be in time order. Paired series are resampled
+    together, and independent series separately.
+
+    Parameters
+    ----------
+    block_length : float or "auto", default="auto"
+        The mean length of a run, at least 1. "auto" applies arch's `optimal_block_length` to
+        each series' ranks, and needs the `timeseries` extra.
+
+    Examples
+    --------
+    >>> from dominance import WMWDominanceTest
+    >>> test = WMWDominanceTest(paired=True, resampling=StationaryBootstrap(block_length=10))
+    >>> test.get_params()["resampling__block_length"]
+    10
+    """
+
+    def __init__(self, block_length: float | str = "auto") -> None:
+        self.block_length = block_length
+
+    def _check_parameters(self) -> None:
+        rule = "a finite number, at least 1"
+        check_number(
+            "block_length", self.block_length, rule, lambda b: 1 <= b < np.inf, words=["auto"]
+        )
+
+
+class SeriesScheme(MultiplierScheme):
+    """A design whose units are time points: shared by paired series, else one series' own."""
+
+    def __init__(self, samples: Samples) -> None:
+        super().__init__(samples)
+        margins = self._in_order(samples.margins)
+        offsets = 0, 0 if samples.paired else margins[0].size
+        self._layouts = [
+            Layout.of(m, np.arange(m.size), m.row_atoms())._replace(offset=offset)
+            for m, offset in zip(margins, offsets, strict=True)
+        ]
+        self._n_units = offsets[1] + margins[1].size
+        self._bounds = np.unique([*offsets, self._n_units])
+        self._paired = samples.paired
+
+
+class StationaryScheme(SeriesScheme):
+    def __init__(self, samples: Samples, block_length: float | str) -> None:
+        super().__init__(samples)
+        if isinstance(block_length, str):
+            lengths = [_choose_block_length(margin) for margin in samples.margins]
+        elif block_length > min(samples.sizes) / 2:
+            raise ValueError(
+                f"block_length={block_length} is more than half of the {min(samples.sizes):,} "
+                "rows, so resamples would hardly vary. Use a shorter one, or 'auto'."
+            )
+        else:
+            lengths = [float(block_length)] * 2
+        self._lengths = (max(lengths),) * 2 if samples.paired else (lengths[0], lengths[1])
+
+    def _multipliers(self, block: Block, buffer: np.ndarray) -> Iterator[np.ndarray]:
+        state = block.generator().bit_generator.state["state"]["state"]
+        lengths = np.array(self._in_order(self._lengths))
+        for _, counts in chunks(buffer, block.size):
+            _cover_with_runs(state, self._bounds, lengths, counts)
+            yield counts
+
+    def variance(self, scores: tuple[np.ndarray, np.ndarray]) -> float:
+        series = [scores[0] + scores[1]] if self._paired else scores
+        return sum(map(_variance_of_sum, series, self._lengths))
+
+    def describe(self) -> dict[str, Any]:
+        return {"resampling": "stationary bootstrap", "block_length": self._lengths}
+
+
+def _choose_block_length(margin: Margin) -> float:
+    arch = import_extra("arch.bootstrap", "timeseries", "block_length='auto'")
+    if margin.size < _SHORTEST_FOR_AUTO:
+        raise ValueError(
+            f"block_length='auto' needs at least {_SHORTEST_FOR_AUTO} rows; got {margin.size}. "
+            "Give block_length as a number."
+        )
+    # Ranks, so that neither units nor increasing transforms change the resamples.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lengths = arch.optimal_block_length(stats.rankdata(margin.row_atoms()))
+    length = float(lengths["stationary"].iloc[0])
+    return length if length > 1 else 1.0
+
+
+def _variance_of_sum(scores: np.ndarray, block_length: float) -> float:
+    """Two rows k apart stay k apart, round the circle, with probability (1 - 1/b)^k."""
+    n = scores.size
+    circular = fft.irfft(abs(fft.rfft(scores - scores.mean())) ** 2, n)
+    lags = np.arange(1, n)
+    together = (1 - lags / n) * (1 - 1 / block_length) ** lags
+    return float(circular[0] + 2 * np.sum(together * circular[1:]))
+
+
+@compiled
+def _cover_with_runs(
+    stream: np.ndarray, bounds: np.ndarray, mean_lengths: np.ndarray, out: np.ndarray
+) -> None:
+    state = (stream[0], stream[1], stream[2], stream[3])
+    for draw in range(out.shape[0]):
+        for series in range(bounds.size - 1):
+            counts = out[draw, bounds[series] : bounds[series + 1]]
+            n = left = counts.size
+            log_continue = np.log1p(-1 / mean_lengths[series])
+            for row in range(n):
+                counts[row] = 0
+            while left > 0:
+                word, state = sfc64(state)
+                start = int((word >> np.uint64(11)) * 2.0**-53 * n)
+                word, state = sfc64(state)
+                uniform = 1 - (word >> np.uint64(11)) * 2.0**-53
+                length = min(left, 1 + int(np.log(uniform) / log_continue))
+                left -= length
+                # Mark only where a run starts and stops; the running sum below fills it in.
+                stop = start + length
+                counts[start] += 1
+                if stop >= n:
+                    counts[0] += 1
+                    stop -= n
+                counts[stop] -= 1
+            for row in range(1, n):
+                counts[row] += counts[row - 1]
+    stream[0], stream[1], stream[2], stream[3] = state
