@@ -10,6 +10,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _jit(function: Function, fastmath: bool | set[str]) -> Function:
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    # Inlining lets Numba drop the atomic reference counting around each call.
+    options["forceinline"] = True
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:

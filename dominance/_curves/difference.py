@@ -18,6 +18,7 @@ from dominance._samples.samples import Samples
 
 # Where a curve is not linear between the data, it is traced at this many knots or more.
 _FINE = 1024
+_TILE = 2048
 
 
 class DifferenceCurve(NamedTuple):
@@ -232,17 +233,16 @@ def integrate(curve: DifferenceCurve, values: np.ndarray) -> None:
 
 
 @compiled
+def tile_size(curve: DifferenceCurve) -> int:
+    """D can be traced in pieces that stay in cache. Its integrals must start from the left."""
+    return _TILE if curve.spans.shape[0] == 0 else curve.first_upto.size
+
+
+@compiled
 def trace_difference(
-    first: np.ndarray,
-    second: np.ndarray,
-    curve: DifferenceCurve,
-    start: int,
-    stop: int,
-    out: np.ndarray,
+    first: np.ndarray, second: np.ndarray, curve: DifferenceCurve, start: int, out: np.ndarray
 ) -> None:
-    """Write the curve of any order at knots `start` to `stop` into `out`."""
-    if curve.spans.shape[0] == 0:
-        subtract_cdfs(first, second, curve, start, out[start:stop])
-    else:
-        subtract_cdfs(first, second, curve, 0, out[:stop])
-        integrate(curve, out[:stop])
+    """Fill `out` with the curve of any order, from the tile that begins at knot `start`."""
+    subtract_cdfs(first, second, curve, start, out)
+    if curve.spans.shape[0] > 0:
+        integrate(curve, out)

@@ -83,6 +83,11 @@ class DominanceResult:
         """The null in words, with the user's labels."""
         return state_null(self.labels, self.order)
 
+    @property
+    def has_design(self) -> bool:
+        """Whether the draws allow for weights, clusters, strata or dependence over time."""
+        return self.resampling in ("survey bootstrap", "stationary bootstrap")
+
     def to_dict(self) -> dict[str, Any]:
         """Everything but the arrays, as plain Python values."""
         facts = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}

@@ -14,7 +14,7 @@ from dominance._methods.statistic import Prepared, Statistic
 from dominance._parameters import check_execution, check_level, resolve_seed
 from dominance._report.single import summarise_test
 from dominance._report.summary import Summary
-from dominance._samples.cleaning import clean_samples
+from dominance._samples.cleaning import clean_samples, warn_of_design
 from dominance._samples.forms import Group, Groups, read_groups
 from dominance._samples.samples import Samples
 from dominance.exceptions import warn
@@ -123,9 +123,6 @@ class DominanceTest(DominanceEstimator, ABC):
     def _order(self) -> int:
         return int(getattr(self, "order", 1))
 
-    def _is_rank_based(self) -> bool:
-        return self._order() == 1
-
     def _time_series(self) -> StationaryBootstrap | None:
         return getattr(self, "resampling", None)
 
@@ -157,6 +154,7 @@ class DominanceTest(DominanceEstimator, ABC):
         )
 
     def _warn_of(self, samples: Samples) -> None:
+        warn_of_design(samples)
         if min(samples.sizes) < _FEW_VALUES:
             warn(
                 f"A sample has only {min(samples.sizes)} values. With fewer than {_FEW_VALUES} "

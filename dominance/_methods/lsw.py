@@ -80,9 +80,6 @@ class LSWTest(DominanceTest):
     def _name(self) -> str:
         return "LSW"
 
-    def _is_rank_based(self) -> bool:
-        return False
-
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_number("kappa", self.kappa, "a positive number", lambda k: k > 0, words=["auto"])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dominance._compile import compiled, compiled_reduction
-from dominance._curves.difference import DifferenceCurve, trace_difference
+from dominance._curves.difference import DifferenceCurve, tile_size, trace_difference
 from dominance._methods.reductions import span
 
 
@@ -24,14 +24,21 @@ def integrals(
     windows: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    start, stop = span(windows)
-    traced = np.empty(masses.shape[1])
+    low, high = span(windows)
+    size = tile_size(integrand.curve)
+    # A tile of cells has one more knot. Tiles start at fixed places, so that a test's sums are
+    # rounded alike whether it runs alone or beside others.
+    buffer = np.empty(size + 1)
     for draw in range(first.shape[0]):
-        trace_difference(first[draw], second[draw], integrand.curve, start, stop + 1, traced)
-        for k in range(windows.shape[0]):
-            knots = slice(windows[k, 0], windows[k, 1] + 1)
-            observed = integrand.observed[knots]
-            out[draw, k] = integrate_excess(traced[knots], observed, masses[k, knots], integrand)
+        for start in range(low - low % size, high, size):
+            tile = buffer[: high + 1 - start]
+            trace_difference(first[draw], second[draw], integrand.curve, start, tile)
+            for k in range(windows.shape[0]):
+                begin, end = max(windows[k, 0], start), min(windows[k, 1], start + size) + 1
+                if begin < end:
+                    traced = tile[begin - start : end - start]
+                    observed, mass = integrand.observed[begin:end], masses[k, begin:end]
+                    out[draw, k] += integrate_excess(traced, observed, mass, integrand)
 
 
 @compiled

@@ -3,11 +3,9 @@
 import numpy as np
 
 from dominance._compile import compiled
-from dominance._curves.difference import Difference, DifferenceCurve, subtract_cdfs, trace_difference
+from dominance._curves.difference import Difference, DifferenceCurve, tile_size, trace_difference
 from dominance._methods.reductions import max_excess
 from dominance._methods.statistic import Kernel, Statistic
-
-_TILE = 2048
 
 
 def supremum_statistic(difference: Difference, contact: np.ndarray, centre: np.ndarray) -> Statistic:
@@ -32,15 +30,10 @@ def maxima(
     out: np.ndarray,
 ) -> None:
     n_knots = centres.shape[1]
-    # D itself can be traced a tile at a time, which stays in cache. Its integrals cannot.
-    is_integral = curve.spans.shape[0] > 0
-    buffer = np.empty(n_knots if is_integral else _TILE)
+    buffer = np.empty(tile_size(curve))
     for draw in range(first.shape[0]):
         for start in range(0, n_knots, buffer.size):
             tile = buffer[: n_knots - start]
-            if is_integral:
-                trace_difference(first[draw], second[draw], curve, 0, n_knots, tile)
-            else:
-                subtract_cdfs(first[draw], second[draw], curve, start, tile)
+            trace_difference(first[draw], second[draw], curve, start, tile)
             for k in range(centres.shape[0]):
                 out[draw, k] = max(out[draw, k], max_excess(tile, centres[k, start:]))

@@ -36,7 +36,7 @@ def describe_data(result: DominanceResult) -> dict[str, str]:
         facts["Omitted as missing"] = each(result.n_omitted)
     if result.n_clusters is not None:
         facts["Clusters"] = f"{result.n_clusters:,}"
-    if result.resampling in ("survey bootstrap", "stationary bootstrap"):
+    if result.has_design:
         facts["Effective sample sizes"] = each(result.effective_n_samples)
     if result.block_length is not None:
         lengths = dict.fromkeys(f"{length:,.1f}".removesuffix(".0") for length in result.block_length)

@@ -61,9 +61,7 @@ def clean_samples(
         weights=(weights[0], weights[1]) if weights else None,
     )
     n_omitted = int(missing[0].sum()), int(missing[1].sum())
-    samples = replace(samples, labels=(labels[0], labels[1]), survey=survey, n_omitted=n_omitted)
-    _warn_of_design(samples)
-    return samples
+    return replace(samples, labels=(labels[0], labels[1]), survey=survey, n_omitted=n_omitted)
 
 
 def _refuse_missing(groups: list[Group], missing: list[np.ndarray]) -> None:
@@ -83,7 +81,7 @@ def _read_values(group: Group, kept: np.ndarray) -> np.ndarray:
     return read_numbers(group.values if size == kept.size else group.values[kept], where)
 
 
-def _warn_of_design(samples: Samples) -> None:
+def warn_of_design(samples: Samples) -> None:
     if samples.paired and np.array_equal(samples.first.row_atoms(), samples.second.row_atoms()):
         warn(
             "The two members of the pairs have identical rankings. The bootstrap's theory "

@@ -11,8 +11,8 @@ from dominance._samples.samples import Margin, Samples
 
 # A block is one joblib task with its own random stream. Its size is part of the result, so it
 # depends on the data alone. A chunk is the part of a block that is in cache at one time.
-_BLOCK_VALUES = 2**22
-_CHUNK_VALUES = 2**17
+_BLOCK_VALUES = 2**23
+_CHUNK_VALUES = 2**18
 
 CdfPair = tuple[np.ndarray, np.ndarray]
 
@@ -64,7 +64,7 @@ class Scheme(ABC):
 
     def split(self, key: tuple[int, ...], n_draws: int) -> Iterator[Block]:
         # Large samples get several draws a block anyway, to repay the cost of fresh buffers.
-        fewest = min(16, max(1, 16 * _BLOCK_VALUES // self._n_values))
+        fewest = min(16, max(1, 8 * _BLOCK_VALUES // self._n_values))
         size = max(fewest, min(2**14, _BLOCK_VALUES // self._n_values))
         return (Block(key, at, min(at + size, n_draws)) for at in range(0, n_draws, size))
 
@@ -130,14 +130,14 @@ class MultiplierScheme(Scheme):
         entries = sum(lay.n_atoms if lay.units is None else lay.units.size for lay in self._layouts)
         rows = self._chunk_size(block, max(entries, self._n_units))
         buffers = [
-            np.zeros((rows, lay.n_atoms + 1), dtype=np.int32 if lay.weights is None else float)
+            np.empty((rows, lay.n_atoms + 1), dtype=np.int32 if lay.weights is None else float)
             for lay in self._layouts
         ]
         buffer: np.ndarray = np.empty((rows, self._n_units), dtype=self._multiplier_type)
+        layouts = [layout[1:] for layout in self._layouts]
         for multipliers in self._multipliers(block, buffer):
             first, second = (cdfs[: len(multipliers)] for cdfs in buffers)
-            for layout, cdfs in zip(self._layouts, (first, second), strict=True):
-                _accumulate(multipliers, *layout[1:], cdfs)
+            _accumulate_both(multipliers, *layouts, first, second)
             yield first, second
 
 
@@ -146,6 +146,15 @@ def chunks(buffer: np.ndarray, n_draws: int) -> Iterator[tuple[slice, np.ndarray
     for start in range(0, n_draws, len(buffer)):
         rows = buffer[: n_draws - start]
         yield slice(start, start + len(rows)), rows
+
+
+@compiled
+def _accumulate_both(
+    multipliers: np.ndarray, layout1: Any, layout2: Any, first: np.ndarray, second: np.ndarray
+) -> None:
+    """One call rather than two, because after each the thread has to win back the GIL."""
+    _accumulate(multipliers, *layout1, first)
+    _accumulate(multipliers, *layout2, second)
 
 
 @compiled
@@ -160,6 +169,7 @@ def _accumulate(
     n_entries = cdfs.shape[1] - 1 if atoms is None else atoms.size
     for draw in range(multipliers.shape[0]):
         drawn, cdf = multipliers[draw, offset:], cdfs[draw, 1:]
+        cdfs[draw, 0] = 0
         total = cdfs[draw, 0]
         for e in range(n_entries):
             multiplier = drawn[e] if units is None else drawn[units[e]]

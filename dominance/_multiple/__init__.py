@@ -1,0 +1,1 @@
+"""Objects that run several tests."""

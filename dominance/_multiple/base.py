@@ -1,0 +1,141 @@
+"""What the objects that run several tests share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from typing import Any, Self
+
+import pandas as pd
+from sklearn.base import clone
+from sklearn.utils.validation import check_is_fitted
+
+from dominance._methods.base import DominanceTest, Job, RandomState, fit_together
+from dominance._methods.estimator import DominanceEstimator
+from dominance._parameters import resolve_seed
+from dominance._report import tables
+from dominance._report.saving import save_text
+from dominance._report.summary import Summary
+
+_OVERRIDES = ["alpha", "n_bootstrap", "paired", "labels", "nan_policy", "n_jobs", "verbose"]
+
+Target = str | PathLike[str] | None
+
+
+class MultipleTest(DominanceEstimator, ABC):
+    """An estimator that fits clones of other tests, and tabulates them in `results_`."""
+
+    results_: pd.DataFrame
+
+    def __init__(
+        self,
+        alpha: float | None,
+        n_bootstrap: int | None,
+        paired: bool | None,
+        labels: Sequence[Any] | None,
+        nan_policy: str | None,
+        random_state: RandomState,
+        n_jobs: int | None,
+        verbose: bool | None,
+    ) -> None:
+        shared = alpha, n_bootstrap, paired, labels, nan_policy, n_jobs, verbose
+        vars(self).update(zip(_OVERRIDES, shared, strict=True))
+        self.random_state = random_state
+
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        pair_ids: Any = None,
+        sample_weight: Any = None,
+        clusters: Any = None,
+        strata: Any = None,
+    ) -> Self:
+        """Run the tests. The arguments are those of a single test's `fit`."""
+        self._forget()
+        design = {"sample_weight": sample_weight, "clusters": clusters, "strata": strata}
+        try:
+            self._fit(X, y, {"pair_ids": pair_ids, **design})
+        except BaseException:
+            self._forget()
+            raise
+        return self
+
+    @abstractmethod
+    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None: ...
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """The results and what they mean, for a terminal or a notebook."""
+
+    def to_csv(self, path: Target = None) -> str:
+        """`results_` as CSV, also saved to `path` if given."""
+        return save_text(tables.to_csv(self._table()), path)
+
+    def to_markdown(self, path: Target = None) -> str:
+        """`results_` as a Markdown table, also saved to `path` if given."""
+        return save_text(tables.to_markdown(self._table()), path)
+
+    def to_html(self, path: Target = None) -> str:
+        """`results_` as an HTML table, also saved to `path` if given."""
+        return save_text(tables.to_html(self._table()), path)
+
+    def to_latex(self, path: Target = None) -> str:
+        """`results_` as a LaTeX tabular, also saved to `path` if given."""
+        return save_text(tables.to_latex(self._table()), path)
+
+    def _table(self) -> pd.DataFrame:
+        check_is_fitted(self)
+        return self.results_
+
+    def _configure(self, tests: Iterable[Any]) -> list[DominanceTest]:
+        """Checked clones with this object's settings, each with a whole-number seed."""
+        given = {name: getattr(self, name) for name in _OVERRIDES}
+        overrides = {name: value for name, value in given.items() if value is not None}
+        common_seed = resolve_seed(self.random_state)
+        clones = []
+        for test in tests:
+            copy = clone(check_is_test(test)).set_params(**overrides)
+            has_own_seed = self.random_state is None and copy.random_state is not None
+            copy.random_state = resolve_seed(copy.random_state) if has_own_seed else common_seed
+            copy._check_parameters()
+            clones.append(copy)
+        return clones
+
+
+def check_is_test(test: Any) -> DominanceTest:
+    if not isinstance(test, DominanceTest):
+        raise TypeError(f"Expected a dominance test, such as WMWDominanceTest(); got {test!r}.")
+    return test
+
+
+def run_jobs(pairs: Sequence[tuple[DominanceTest, Any]]) -> None:
+    """Fit configured tests to their samples in one pool, the largest that any of them asks for."""
+    asked = [test.n_jobs for test, _ in pairs if test.n_jobs is not None]
+    n_jobs = max(asked, key=lambda n: (n < 0, n), default=None)
+    verbose = any(test.verbose for test, _ in pairs)
+    jobs: list[Job] = [(test, samples, resolve_seed(test.random_state)) for test, samples in pairs]
+    fit_together(jobs, n_jobs, verbose)
+
+
+def tabulate(tests: Iterable[DominanceTest], **leading: Sequence[Any]) -> pd.DataFrame:
+    """A row for each fitted test, after the `leading` columns."""
+    results = [test.result_ for test in tests]
+    columns = {
+        **leading,
+        "first": [result.labels[0] for result in results],
+        "second": [result.labels[1] for result in results],
+        "null_hypothesis": [result.null_hypothesis for result in results],
+    }
+    for name in ["statistic", "critical_value", "pvalue", "pvalue_error", "reject"]:
+        columns[name] = [getattr(result, name) for result in results]
+    return pd.DataFrame(columns)
+
+
+def for_display(results: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """Some columns of `results_`, with the hypothesis in short and headings in words."""
+    pairs = zip(results["first"], results["second"], strict=True)
+    table = results.assign(null_hypothesis=[f"{a} dominates {b}" for a, b in pairs])
+    return table[list(columns)].rename(
+        columns=lambda name: name.replace("pvalue", "p-value").replace("_", " ")
+    )

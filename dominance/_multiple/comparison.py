@@ -1,0 +1,233 @@
+"""Several tests in both directions, and what they say together."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+from sklearn.base import clone
+from sklearn.utils.validation import check_is_fitted
+
+from dominance._decision.result import name_order
+from dominance._methods.base import DominanceTest, RandomState
+from dominance._methods.lorenz_pp import LorenzPPTest
+from dominance._multiple.base import MultipleTest, for_display, run_jobs, tabulate
+from dominance._multiple.catalogue import Tests, name_tests, usual_tests
+from dominance._report.single import describe_data, describe_draws, format_level
+from dominance._report.summary import Summary
+from dominance._samples.samples import Samples
+from dominance.exceptions import warn
+
+if TYPE_CHECKING:
+    from dominance.plot import Display
+
+# By whether "first dominates" and "second dominates" were rejected.
+_VERDICTS = {
+    (False, True): "first dominates",
+    (True, False): "second dominates",
+    (True, True): "crossing",
+    (False, False): "indistinguishable",
+}
+_ONE_WAY = (
+    "the data are compatible with {0} dominating {1}, and are evidence against the reverse. "
+    "A violation too small to detect cannot be ruled out."
+)
+_READINGS = {
+    "first dominates": _ONE_WAY,
+    "second dominates": _ONE_WAY.format("{1}", "{0}"),
+    "crossing": "the curves cross. Both directions are rejected, so neither {0} nor {1} dominates.",
+    "indistinguishable": (
+        "{0} and {1} are indistinguishable. Neither direction is rejected, which does not show "
+        "that they are equal: the samples may be too small."
+    ),
+}
+
+
+class DominanceComparison(MultipleTest):
+    """Run several tests in both directions, on common resamples, and give a verdict for each.
+
+    Each row of `results_` equals that test fitted alone with the same seed.
+
+    Parameters
+    ----------
+    tests : list or dict of tests, default=None
+        By default: standard and modified WMW (at order 2, Lorenz P-P; above it, neither),
+        Barrett-Donald, Donald-Hsu and LSW. A dict gives them names, and lets `set_params`
+        reach them as `tests__name__parameter`; in a list, the name is the position.
+    order : int, default=None
+        The order of the default tests (1 if None). If set, it also applies to `tests`.
+    resampling : StationaryBootstrap, default=None
+        If set, how every bootstrap test resamples time series.
+    {overriding parameters}
+
+    Attributes
+    ----------
+    results_ : DataFrame
+        A row for each test and direction. Its null is that `first` dominates `second`.
+    verdicts_ : dict
+        By test: "first dominates" or "second dominates" if only the other direction is
+        rejected, "crossing" if both are, "indistinguishable" if neither is.
+    tests_, reversed_tests_ : dict
+        The fitted tests of either direction, by name.
+    labels_ : tuple
+
+    Examples
+    --------
+    >>> comparison = DominanceComparison(random_state=0).fit(range(30, 80), range(50))
+    >>> set(comparison.verdicts_.values())
+    {'first dominates'}
+    """
+
+    def __init__(
+        self,
+        tests: Tests | None = None,
+        *,
+        order: int | None = None,
+        resampling: Any = None,
+        alpha: float | None = None,
+        n_bootstrap: int | None = None,
+        paired: bool | None = None,
+        labels: Sequence[Any] | None = None,
+        nan_policy: str | None = None,
+        random_state: RandomState = None,
+        n_jobs: int | None = None,
+        verbose: bool | None = None,
+    ) -> None:
+        super().__init__(
+            alpha, n_bootstrap, paired, labels, nan_policy, random_state, n_jobs, verbose
+        )
+        self.tests = tests
+        self.order = order
+        self.resampling = resampling
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        params: dict[str, Any] = super().get_params(deep)
+        for prefix, test in self._nested().items() if deep else ():
+            params |= {f"{prefix}{name}": value for name, value in test.get_params().items()}
+        return params
+
+    def set_params(self, **params: Any) -> Self:
+        nested = {key: params.pop(key) for key in list(params) if key.startswith("tests__")}
+        super().set_params(**params)
+        for key, value in nested.items():
+            prefix = next((prefix for prefix in self._nested() if key.startswith(prefix)), None)
+            if prefix is None:
+                raise ValueError(
+                    f"Invalid parameter {key!r}: it must start with one of {list(self._nested())}."
+                )
+            self._nested()[prefix].set_params(**{key.removeprefix(prefix): value})
+        return self
+
+    def summary(self) -> Summary:
+        """The table, each test's verdict in words, and whether the tests agree."""
+        check_is_fitted(self)
+        results = {name: test.result_ for name, test in self.tests_.items()}
+        readings: dict[str, list[str]] = {}
+        for name, result in results.items():
+            reading = _READINGS[self.verdicts_[name]].format(*self.labels_)
+            context = f"{name_order(result.order)}, {format_level(result.alpha)}"
+            readings.setdefault(f"({context}): {reading}", []).append(str(name))
+        agree = len(set(self.verdicts_.values())) == 1
+        if agree and len(readings) == 1 and len(results) > 1:
+            verdicts = [f"All {len(results)} tests agree {next(iter(readings))}"]
+        else:
+            verdicts = [f"{', '.join(names)} {reading}" for reading, names in readings.items()]
+        disagreement = (
+            "The tests disagree. They differ in power, and in the kind of violation they see "
+            "best, so report them all rather than the one that suits."
+        )
+        lead = next(iter(results.values()))
+        orders = " and ".join(dict.fromkeys(name_order(r.order) for r in results.values()))
+        return Summary.compose(
+            f"Stochastic dominance of {lead.labels[0]} and {lead.labels[1]}, {orders}",
+            describe_data(lead) | describe_draws(lead),
+            "Each row tests its null hypothesis; a small p-value is evidence against it.",
+            for_display(self.results_, "test", "null_hypothesis", "statistic", "pvalue", "reject"),
+            "" if agree else disagreement,
+            *verdicts,
+        )
+
+    def plot(self, kind: str | None = None, *, test: str | None = None, ax: Any = None) -> "Display":
+        """Plot the test of this name; by default, the first that has a contact set."""
+        check_is_fitted(self)
+        if test is None:
+            tuned = (name for name, t in self.tests_.items() if not t.contact_set_.all())
+            test = next(tuned, next(iter(self.tests_)))
+        if test not in self.tests_:
+            raise ValueError(f"test must be one of {list(self.tests_)}; got {test!r}.")
+        return self.tests_[test].plot(kind, ax=ax)
+
+    def _nested(self) -> dict[str, DominanceTest]:
+        tests: Any = dict(enumerate(self.tests)) if isinstance(self.tests, list | tuple) else self.tests
+        items = tests.items() if isinstance(tests, Mapping) else ()
+        return {f"tests__{k}__": test for k, test in items if isinstance(test, DominanceTest)}
+
+    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+        given = usual_tests(1 if self.order is None else self.order)
+        named = name_tests(given if self.tests is None else self.tests)
+        tests = dict(zip(named, self._configure(map(self._adapt, named.values())), strict=True))
+        samples = self._read_samples(tests, X, y, arguments)
+        if self.tests is None:
+            tests = _without_undefined(tests, samples)
+
+        reversed_tests = {name: clone(test) for name, test in tests.items()}
+        swapped = {id(pair): pair.swapped() for pair in samples.values()}
+        pairs, names = [], []
+        for name, test in tests.items():
+            test._warn_of(samples[name])
+            pairs += [(test, samples[name]), (reversed_tests[name], swapped[id(samples[name])])]
+            names += [name, name]
+        run_jobs(pairs)
+
+        self.tests_, self.reversed_tests_ = tests, reversed_tests
+        self.labels_ = pairs[0][1].labels
+        self.results_ = tabulate((test for test, _ in pairs), test=names)
+        self.verdicts_ = {
+            name: _VERDICTS[test.reject_, reversed_tests[name].reject_]
+            for name, test in tests.items()
+        }
+
+    def _adapt(self, test: DominanceTest) -> DominanceTest:
+        """A clone with this object's order and resampling, where those are set."""
+        test = clone(test)
+        if self.order is not None and test._order() != self.order:
+            if not hasattr(test, "order"):
+                raise ValueError(
+                    f"order={self.order} does not suit {test._name()}, which tests "
+                    f"{name_order(test._order())} only. Leave out one or the other."
+                )
+            test.set_params(order=self.order)
+        if self.resampling is not None and hasattr(test, "resampling"):
+            test.set_params(resampling=self.resampling)
+        return test
+
+    def _read_samples(
+        self, tests: dict[str, DominanceTest], X: Any, y: Any, arguments: Mapping[str, Any]
+    ) -> dict[str, Samples]:
+        """Each test's samples. Tests that read the input alike share one copy."""
+        keep_rows = any(test._needs_row_order() for test in tests.values())
+        by_form: dict[str, Samples] = {}
+        samples = {}
+        for name, test in tests.items():
+            form = repr((test.paired, test.labels, test.nan_policy))
+            if form not in by_form:
+                groups = test._read(X, y, arguments)
+                by_form[form] = test._clean(*groups.members, groups.paired, keep_rows)
+                self._note_features(groups)
+            samples[name] = by_form[form]
+        labels = list(dict.fromkeys(pair.labels for pair in by_form.values()))
+        if len(labels) > 1:
+            raise ValueError(f"The tests' labels differ ({labels}); set labels on the comparison.")
+        return samples
+
+
+def _without_undefined(
+    tests: dict[str, DominanceTest], samples: dict[str, Samples]
+) -> dict[str, DominanceTest]:
+    """The default tests, less those that these values rule out."""
+    kept = {
+        name: test
+        for name, test in tests.items()
+        if not (isinstance(test, LorenzPPTest) and samples[name].grid[0] < 0)
+    }
+    if len(kept) < len(tests):
+        warn("The Lorenz P-P tests are left out: they need values of 0 or more.")
+    return kept

@@ -1,0 +1,185 @@
+"""Does the answer survive a change of scale?"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.utils.validation import check_is_fitted
+
+from dominance._decision.result import name_order
+from dominance._methods.base import DominanceTest, RandomState
+from dominance._methods.lorenz_pp import LorenzPPTest
+from dominance._multiple.base import MultipleTest, for_display, run_jobs, tabulate
+from dominance._report.single import describe_data, describe_draws, explain_null, format_level
+from dominance._report.summary import Summary
+
+if TYPE_CHECKING:
+    from dominance.plot import Display
+
+Transform = Callable[[np.ndarray], Any]
+
+_IDENTITY = "identity"
+_DEFAULTS: dict[str, Transform] = {"square": np.square, "sqrt": np.sqrt, "log": np.log}
+
+
+class InvarianceCheck(MultipleTest):
+    """Refit a test, on the same resamples, after strictly increasing transforms of the data.
+
+    First-order dominance is the same fact in dollars or log dollars, so a test of it should give
+    one answer. Rank tests do; `LSWTest` does not.
+
+    Parameters
+    ----------
+    test : a dominance test
+    transforms : dict of callables by name, or list of callables, default=None
+        Each maps an array of values to an array. By default: square, square root and log,
+        skipping any that is not finite and strictly increasing on the data. One given here is
+        an error instead. The untransformed data always come first, as "identity".
+    {overriding parameters}
+
+    Attributes
+    ----------
+    results_ : DataFrame
+        A row for each transform.
+    invariant_ : bool
+        Whether every transform gave the same statistic and p-value.
+    decision_changes_ : bool
+        Whether the null is rejected under some transforms but not others.
+    skipped_ : dict
+        The reason for each default transform that was skipped.
+    tests_ : dict
+        The fitted tests, by transform.
+
+    Examples
+    --------
+    >>> from dominance import LSWTest, WMWDominanceTest
+    >>> x1, x2 = np.random.default_rng(0).lognormal([[0], [0.1]], size=(2, 100))
+    >>> InvarianceCheck(WMWDominanceTest()).fit(x1, x2).invariant_
+    True
+    >>> InvarianceCheck(LSWTest()).fit(x1, x2).invariant_
+    False
+    """
+
+    def __init__(
+        self,
+        test: DominanceTest,
+        transforms: Mapping[str, Transform] | Sequence[Transform] | None = None,
+        *,
+        alpha: float | None = None,
+        n_bootstrap: int | None = None,
+        paired: bool | None = None,
+        labels: Sequence[Any] | None = None,
+        nan_policy: str | None = None,
+        random_state: RandomState = None,
+        n_jobs: int | None = None,
+        verbose: bool | None = None,
+    ) -> None:
+        super().__init__(
+            alpha, n_bootstrap, paired, labels, nan_policy, random_state, n_jobs, verbose
+        )
+        self.test = test
+        self.transforms = transforms
+
+    def summary(self) -> Summary:
+        """The table, and whether the transforms changed the numbers or the decision."""
+        check_is_fitted(self)
+        test = next(iter(self.tests_.values()))
+        result = test.result_
+        rejecting = [str(name) for name, fitted in self.tests_.items() if fitted.reject_]
+        others = [str(name) for name, fitted in self.tests_.items() if not fitted.reject_]
+        level = format_level(result.alpha)
+        if len(self.tests_) == 1:
+            reading = "No transform applies to these data, so nothing was checked."
+        elif self.decision_changes_:
+            reading = (
+                f"The decision flips: at the {level} the null is rejected under "
+                f"{', '.join(rejecting)} but not under {', '.join(others)}."
+            )
+        elif self.invariant_:
+            reading = "The result is invariant: identical under every transform."
+        else:
+            reading = f"The numbers change with the transform, but the decision at the {level} holds."
+        if result.order > 1:
+            reading += (
+                f"\nDominance at {name_order(result.order)} is not meant to be invariant: it "
+                "depends on distances between values, so each row tests a different hypothesis."
+            )
+        elif not self.invariant_:
+            reading += "\nThe hypothesis is the same in every row. A rank test gives it one answer."
+        return Summary.compose(
+            f"Invariance of the {result.test} test, {name_order(result.order)}",
+            explain_null(result),
+            describe_data(result) | describe_draws(result),
+            for_display(self.results_, "transform", "statistic", "pvalue", "reject"),
+            "\n".join(f"Skipped {name}: {reason}." for name, reason in self.skipped_.items()),
+            reading,
+        )
+
+    def plot(
+        self, kind: str | None = None, *, transform: str | None = None, ax: Any = None
+    ) -> "Display":
+        """Plot the test under the transform of this name; by default, under none."""
+        check_is_fitted(self)
+        transform = _IDENTITY if transform is None else transform
+        if transform not in self.tests_:
+            raise ValueError(f"transform must be one of {list(self.tests_)}; got {transform!r}.")
+        return self.tests_[transform].plot(kind, ax=ax)
+
+    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+        (test,) = self._configure([self.test])
+        transforms = _DEFAULTS if self.transforms is None else _name_transforms(self.transforms)
+        groups = test._read(X, y, arguments)
+        samples = test._clean(*groups.members, groups.paired, test._needs_row_order())
+        test._warn_of(samples)
+
+        variants, self.skipped_ = {_IDENTITY: samples}, {}
+        for name, transform in transforms.items():
+            grid, problem = _apply(transform, samples.grid)
+            if not problem and isinstance(test, LorenzPPTest) and grid[0] < 0 <= samples.grid[0]:
+                problem = "it makes values negative, which LorenzPPTest cannot take"
+            if not problem:
+                variants[name] = samples.transformed(grid)
+            elif self.transforms is None:
+                self.skipped_[name] = problem
+            else:
+                raise ValueError(f"The transform {name!r} cannot be used: {problem}.")
+        self.tests_: dict[str, DominanceTest] = {name: clone(test) for name in variants}
+        run_jobs([(self.tests_[name], variant) for name, variant in variants.items()])
+
+        self._note_features(groups)
+        self.labels_ = samples.labels
+        self.results_ = tabulate(self.tests_.values(), transform=list(variants))
+        statistics = self.results_["statistic"].to_numpy()
+        same_statistic = np.allclose(statistics, statistics[0], rtol=1e-9, atol=0)
+        self.invariant_ = bool(same_statistic and self.results_["pvalue"].nunique() == 1)
+        self.decision_changes_ = bool(self.results_["reject"].nunique() > 1)
+
+
+def _name_transforms(transforms: Any) -> dict[str, Transform]:
+    if isinstance(transforms, list | tuple):
+        names = [getattr(transform, "__name__", "transform") for transform in transforms]
+        transforms = {
+            name if names.count(name) == 1 else f"{name} {k + 1}": transform
+            for k, (name, transform) in enumerate(zip(names, transforms, strict=True))
+        }
+    if not isinstance(transforms, Mapping) or not all(map(callable, transforms.values())):
+        raise TypeError(f"transforms must be a list or dict of functions; got {transforms!r}.")
+    if not transforms:
+        raise ValueError("transforms is empty; give at least one function, or None.")
+    return dict(transforms)
+
+
+def _apply(transform: Transform, values: np.ndarray) -> tuple[np.ndarray, str]:
+    """The transformed distinct values, and what is wrong with them, if anything."""
+    # Floats, because a square of integers would overflow without a word.
+    with np.errstate(all="ignore"):
+        result = np.asarray(transform(values.astype(float)))
+    if result.shape != values.shape or result.dtype.kind not in "iuf":
+        return values, f"it must return a real number for each value, but returned {result!r:.60}"
+    if not (is_finite := np.isfinite(result)).all():
+        return values, f"it is not finite at {values[is_finite.argmin()]}"
+    if not (rises := result[1:] > result[:-1]).all():
+        low, high = values[rises.argmin() :][:2]
+        return values, f"it is not strictly increasing from {low} to {high}"
+    return result.astype(float), ""

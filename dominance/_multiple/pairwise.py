@@ -1,0 +1,203 @@
+"""Every ordered pair of many groups, adjusted for multiplicity."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from sklearn.base import clone
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from dominance._decision.result import DominanceResult, name_order
+from dominance._methods.base import DominanceTest, RandomState
+from dominance._methods.wmw import WMWDominanceTest
+from dominance._multiple.base import MultipleTest, for_display, run_jobs, tabulate
+from dominance._parameters import check_choice
+from dominance._report.single import describe_draws, format_level
+from dominance._report.summary import Summary
+from dominance._samples.samples import Samples
+from dominance.exceptions import warn
+
+if TYPE_CHECKING:
+    from dominance.plot import PairwiseDisplay
+
+_CORRECTIONS = {"holm": "Holm", "bh": "Benjamini-Hochberg", "none": "no"}
+_ALIASES = {None: "none", "fdr_bh": "bh", "benjamini-hochberg": "bh"}
+
+
+class PairwiseDominance(MultipleTest):
+    """Test every ordered pair of several groups, and list those that no other dominates.
+
+    `fit` takes values with a label each, a table with a column for each group (matched rows,
+    unless `paired=False`), or a dict of samples. `labels` picks and orders the groups.
+
+    Parameters
+    ----------
+    test : a dominance test, default=None
+        By default `WMWDominanceTest()`.
+    correction : {"holm", "bh", "none"}, default="holm"
+        Holm's controls the chance of any false rejection among all ordered pairs. Benjamini and
+        Hochberg's ("bh", or "benjamini-hochberg") controls the expected share of false ones.
+    {overriding parameters}
+
+    Attributes
+    ----------
+    results_ : DataFrame
+        A row for each ordered pair. `reject` follows `pvalue_adjusted`; `critical_value` is the
+        single test's.
+    pvalues_ : DataFrame
+        Adjusted p-values for the null that the row's group dominates the column's.
+    undominated_ : list
+        The groups that no other dominates. A dominates B here if "B dominates A" is rejected
+        and "A dominates B" is not.
+    dominates_ : DataFrame
+        That relation, as booleans: row dominates column.
+    labels_ : tuple
+
+    Examples
+    --------
+    >>> groups = {"low": range(50), "middle": range(30, 80), "high": range(60, 110)}
+    >>> PairwiseDominance(random_state=0).fit(groups).undominated_
+    ['high']
+    """
+
+    def __init__(
+        self,
+        test: DominanceTest | None = None,
+        correction: str | None = "holm",
+        *,
+        alpha: float | None = None,
+        n_bootstrap: int | None = None,
+        paired: bool | None = None,
+        labels: Sequence[Any] | None = None,
+        nan_policy: str | None = None,
+        random_state: RandomState = None,
+        n_jobs: int | None = None,
+        verbose: bool | None = None,
+    ) -> None:
+        super().__init__(
+            alpha, n_bootstrap, paired, labels, nan_policy, random_state, n_jobs, verbose
+        )
+        self.test = test
+        self.correction = correction
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = True
+        return tags
+
+    def summary(self) -> Summary:
+        """The table, which groups dominate which, and the undominated ones."""
+        check_is_fitted(self)
+        result = self._example_
+        relations = [
+            f"{label} dominates {', '.join(map(str, row.index[row]))}."
+            for label, row in self.dominates_.iterrows()
+            if row.any()
+        ]
+        caveat = (
+            'Below, "A dominates B" means that the data are compatible with it and are evidence '
+            "against the reverse. That is no proof, and a small group may be undominated only "
+            "for lack of evidence."
+        )
+        columns = "null_hypothesis", "statistic", "pvalue", "pvalue_adjusted", "reject"
+        return Summary.compose(
+            f"Pairwise stochastic dominance of {len(self.labels_)} groups, "
+            f"{name_order(result.order)}",
+            {
+                "Test": f"{result.test}, {format_level(result.alpha)}",
+                "Adjustment": f"{self._correction_} correction over {len(self.results_)} tests",
+                **describe_draws(result),
+            },
+            self._sizes_,
+            for_display(self.results_, *columns),
+            caveat,
+            "\n".join(relations) or "No group dominates another.",
+            f"Undominated: {', '.join(map(str, self.undominated_)) or 'none'}.",
+        )
+
+    def plot(self, *, ax: Any = None) -> "PairwiseDisplay":
+        """Draw the matrix of adjusted p-values. Needs the `plot` extra."""
+        from dominance.plot import PairwiseDisplay
+
+        return PairwiseDisplay.from_estimator(self, ax=ax)
+
+    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+        correction = next((v for k, v in _ALIASES.items() if k == self.correction), self.correction)
+        check_choice("correction", correction, list(_CORRECTIONS))
+        (test,) = self._configure([WMWDominanceTest() if self.test is None else self.test])
+        groups = test._read(X, y, arguments, many=True)
+        members, keep_rows = groups.members, test._needs_row_order()
+        places = list(combinations(range(len(members)), 2))
+        # Bad input in any group should stop the fit before the first long run.
+        for other in members[2:]:
+            test._clean(members[0], other, groups.paired, keep_rows)
+
+        # One pair at a time, so that memory does not grow with the number of pairs.
+        tables, sizes, smallest = [], {}, 1.0
+        for i, j in places:
+            samples = test._clean(members[i], members[j], groups.paired, keep_rows)
+            test._warn_of(samples)
+            forward, backward = clone(test), clone(test)
+            run_jobs([(forward, samples), (backward, samples.swapped())])
+            tables.append(tabulate([forward, backward], test=[test._name()] * 2))
+            self._example_ = result = forward.result_
+            smallest = min(smallest, result.smallest_pvalue)
+            for side, place in enumerate((i, j)):
+                sizes.setdefault(place, _describe_group(samples, result, side))
+
+        results = pd.concat(tables, ignore_index=True)
+        adjusted = _adjust(results["pvalue"].to_numpy(), str(correction))
+        results.insert(results.columns.get_loc("pvalue") + 1, "pvalue_adjusted", adjusted)
+        # A product such as 20 * 0.0025 may round to just above 0.05.
+        results["reject"] = adjusted <= test.alpha * (1 + 1e-12)
+        _warn_if_out_of_reach(smallest, len(results), str(correction), test.alpha)
+
+        self._note_features(groups)
+        self.labels_ = tuple(member.label for member in members)
+        self.results_, self._correction_ = results, _CORRECTIONS[str(correction)]
+        self._sizes_ = pd.DataFrame(sizes.values())
+        cells = tuple(np.array([cell for i, j in places for cell in ((i, j), (j, i))]).T)
+        pvalues = np.full((len(members),) * 2, np.nan)
+        rejected = np.zeros(pvalues.shape, dtype=bool)
+        pvalues[cells], rejected[cells] = adjusted, results["reject"]
+        index = pd.Index(self.labels_, tupleize_cols=False)
+        axes = {"index": index.rename("first"), "columns": index.rename("second")}
+        self.pvalues_ = pd.DataFrame(pvalues, **axes)
+        self.dominates_ = pd.DataFrame(rejected.T & ~rejected, **axes)
+        self._rejected_ = rejected
+        beaten = self.dominates_.to_numpy().any(axis=0)
+        self.undominated_ = [self.labels_[k] for k in np.flatnonzero(~beaten)]
+
+
+def _describe_group(samples: Samples, result: DominanceResult, side: int) -> dict[str, Any]:
+    facts = {"group": str(samples.labels[side]), "size": samples.sizes[side]}
+    facts["omitted as missing"] = samples.n_omitted[side]
+    if samples.survey is not None and samples.survey.clustered:
+        facts["clusters"] = samples.survey.count_units()[side]
+    if result.has_design:
+        facts["effective sample size"] = round(result.effective_n_samples[side])
+    return facts
+
+
+def _adjust(pvalues: np.ndarray, correction: str) -> np.ndarray:
+    if correction == "none":
+        return pvalues
+    if correction == "bh":
+        return np.asarray(stats.false_discovery_control(pvalues))
+    order = np.argsort(pvalues)
+    adjusted = np.empty_like(pvalues)
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(pvalues.size, 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def _warn_if_out_of_reach(smallest: float, n_tests: int, correction: str, alpha: float) -> None:
+    if correction != "none" and smallest * n_tests > alpha * (1 + 1e-12):
+        effect = "no adjusted p-value can" if correction == "holm" else "a lone p-value cannot"
+        warn(
+            f"Too few draws: with {n_tests} tests and a smallest p-value of {smallest:.3g}, "
+            f"{effect} reach alpha={alpha}. Use n_bootstrap={np.ceil(n_tests / alpha):.0f} or more."
+        )

@@ -1,0 +1,1 @@
+CDFDisplay=NullDistributionDisplay=PairwiseDisplay=PPDisplay=None

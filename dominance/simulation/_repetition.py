@@ -1,0 +1,71 @@
+"""One repetition of a study: a data set, common resamples, and every test's p-value."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dominance._decision.rule import find_pvalue
+from dominance._methods.base import DominanceTest
+from dominance._methods.drawing import conclude, draw_all
+from dominance._methods.statistic import Statistic
+from dominance._parameters import resolve_seed
+from dominance._samples.cleaning import clean_samples
+from dominance._samples.forms import read_groups
+from dominance._samples.samples import Samples, sort_samples
+from dominance.simulation._designs import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    designs: list[Design]
+    tests: list[DominanceTest]
+    alphas: list[float]
+    seed: int
+
+    def repeat(self, design: int, repetition: int) -> tuple[Samples, list[Statistic], list[float]]:
+        """Keyed by design and repetition alone, so it does not matter which worker runs it."""
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(design, repetition)))
+        samples = self._read(self.designs[design].sample(rng), self.designs[design].paired)
+        seed = resolve_seed(rng)
+        prepared = [test._prepare(samples, seed) for test in self.tests]
+        statistics = [ready.statistic for ready in prepared]
+        return samples, statistics, list(map(self._pvalue, statistics, draw_all(prepared)))
+
+    def _pvalue(self, statistic: Statistic, draws: np.ndarray) -> float:
+        if statistic.law is not None:
+            return conclude(statistic, draws, self.alphas[0]).pvalue
+        return find_pvalue(statistic.value, draws, statistic.floor, statistic.counting)
+
+    def _read(self, data: Any, paired: bool) -> Samples:
+        first, second, *rest = data
+        keep_rows = any(test._needs_row_order() for test in self.tests)
+        if not rest and _are_plain(first, second) and (not paired or first.size == second.size):
+            return sort_samples(first, second, paired=paired, keep_rows=keep_rows)
+        keywords = dict(*rest)
+        if unknown := set(keywords) - {"sample_weight", "clusters", "strata"}:
+            raise ValueError(
+                f"A design can give sample_weight, clusters and strata; got {sorted(unknown)}."
+            )
+        form: dict[str, Any] = {"paired": paired, "nan_policy": self.tests[0].nan_policy}
+        groups = read_groups({"first": first, "second": second}, None, keywords, labels=None, **form)
+        return clean_samples(*groups.members, keep_rows=keep_rows, **form)
+
+
+def count_rejections(study: Study, task: tuple[int, int, int]) -> np.ndarray:
+    """For one design and a range of repetitions, the count for each test and level."""
+    design, start, stop = task
+    pvalues = np.array([study.repeat(design, repetition)[2] for repetition in range(start, stop)])
+    return np.asarray(np.count_nonzero(pvalues[..., None] <= study.alphas, axis=0))
+
+
+def _are_plain(*arrays: Any) -> bool:
+    """Whether the arrays can skip the general reader, which would outlast a small test."""
+    return all(
+        type(array) is np.ndarray
+        and array.dtype in (np.float64, np.int64)
+        and array.ndim == 1
+        and array.size > 1
+        and np.isfinite(array).all()
+        for array in arrays
+    )

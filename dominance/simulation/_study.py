@@ -1,0 +1,194 @@
+"""The study runner."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from tqdm.auto import tqdm
+
+from dominance._methods.base import DominanceTest, RandomState
+from dominance._methods.wmw import WMWDominanceTest
+from dominance._multiple.catalogue import Tests, name_tests
+from dominance._parameters import check_count, check_execution, check_level, resolve_seed
+from dominance._report.tables import to_html, to_text
+from dominance.resampling._parallel import map_tasks
+from dominance.simulation._checkpoint import Checkpoint
+from dominance.simulation._designs import Design
+from dominance.simulation._repetition import Study, count_rejections
+
+if TYPE_CHECKING:
+    from dominance.plot import RejectionRateDisplay
+
+_REPETITIONS_PER_TASK = 50
+_COLUMNS = ["test", "alpha", "repetitions", "rejections", "rate", "standard_error"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyResult:
+    """What `run_study` found.
+
+    Attributes
+    ----------
+    rates : DataFrame
+        A row for each design, test and level: the design's own columns, then `test`, `alpha`,
+        `repetitions`, `rejections`, `rate` and its Monte Carlo `standard_error`.
+    seed : int
+        As `random_state`, it repeats the study.
+    """
+
+    rates: pd.DataFrame
+    seed: int
+
+    def plot(self, x: str | None = None, *, ax: Any = None) -> "RejectionRateDisplay":
+        """Rejection rates against the column `x`: a line for each test, a panel for each rest."""
+        from dominance.plot import RejectionRateDisplay
+
+        return RejectionRateDisplay(self.rates, x).plot(ax=ax)
+
+    def __repr__(self) -> str:
+        return to_text(self.rates)
+
+    def _repr_html_(self) -> str:
+        return to_html(self.rates)
+
+
+def run_study(
+    designs: Design | Sequence[Design],
+    tests: DominanceTest | Tests | None = None,
+    *,
+    repetitions: int = 1000,
+    alpha: float | Sequence[float] = 0.05,
+    n_bootstrap: int = 1000,
+    random_state: RandomState = None,
+    n_jobs: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    verbose: bool = False,
+) -> StudyResult:
+    """Count how often each test rejects on data from each design.
+
+    Within a repetition all tests and levels share the data and the resamples, so adding a
+    tuning value costs little, and differences between tests are measured precisely.
+
+    Parameters
+    ----------
+    designs : PPDesign or CustomDesign, or a list of them
+    tests : a test, or a list or dict of tests, default=None
+        By default `WMWDominanceTest()`. The study's `alpha`, `n_bootstrap` and `random_state`,
+        and the design's pairing, replace the tests' own.
+    repetitions : int, default=1000
+    alpha : float or list of floats, default=0.05
+    n_bootstrap : int, default=1000
+    random_state : int, Generator or RandomState, default=None
+        With an int, the numbers are the same for any `n_jobs`, backend and interruptions.
+    n_jobs : int, default=None
+        The number of joblib workers, processes by default.
+    checkpoint : path, default=None
+        A file that keeps the progress. The same call resumes from it; another is refused.
+    verbose : bool, default=False
+        Whether to show a progress bar.
+
+    Examples
+    --------
+    >>> from dominance.simulation import PPDesign
+    >>> design = PPDesign("shift_alternative", gamma=0.5, n=200)
+    >>> run_study(design, repetitions=20, random_state=0).rates["rate"].item()
+    1.0
+    """
+    design_list = _check_designs(designs)
+    tests = WMWDominanceTest() if tests is None else tests
+    named = name_tests([tests] if isinstance(tests, DominanceTest) else tests)
+    levels: list[Any] = np.atleast_1d(np.array(alpha, dtype=object)).tolist()
+    for level in levels or [alpha]:
+        check_level(level, n_bootstrap)
+    check_count("repetitions", repetitions, 1)
+    check_execution(n_jobs, verbose)
+    shared = {"alpha": levels[0], "n_bootstrap": n_bootstrap, "random_state": None, "n_jobs": None}
+    clones = [clone(test).set_params(verbose=False, **shared) for test in named.values()]
+    for test in clones:
+        test._check_parameters()
+
+    progress = Checkpoint(checkpoint)
+    seed = resolve_seed(progress.seed if random_state is None else random_state)
+    study = Study(design_list, clones, [float(level) for level in levels], seed)
+    settings = _describe_settings(study, list(named), int(repetitions), int(n_bootstrap))
+    progress.start(settings, (len(design_list), len(clones), len(levels)))
+    _run(study, repetitions, progress, n_jobs, verbose)
+
+    rows = []
+    for (d, t, a), count in np.ndenumerate(progress.rejections):
+        rate = count / repetitions
+        error = np.sqrt(rate * (1 - rate) / repetitions)
+        facts = list(named)[t], study.alphas[a], repetitions, count, rate, error
+        rows.append(design_list[d].describe() | dict(zip(_COLUMNS, facts, strict=True)))
+    rates = pd.DataFrame(rows)
+    return StudyResult(rates[[*rates.columns.drop(_COLUMNS), *_COLUMNS]], seed)
+
+
+def _check_designs(designs: Any) -> list[Design]:
+    listed = list(designs) if isinstance(designs, list | tuple) else [designs]
+    if not listed or not all(isinstance(design, Design) for design in listed):
+        raise TypeError(
+            "designs must be a PPDesign or CustomDesign, or a list of them; "
+            f"got {designs!r:.80}. Wrap a function as CustomDesign(function)."
+        )
+    for design in listed:
+        if taken := set(design.describe()) & set(_COLUMNS):
+            raise ValueError(f"The design's parameters {sorted(taken)} are result columns; rename.")
+    return listed
+
+
+def _describe_settings(
+    study: Study, names: list[str], repetitions: int, n_bootstrap: int
+) -> dict[str, Any]:
+    """Everything that decides the numbers.
+
+    A function cannot be compared between processes, so what it does stands in for it: the first
+    repetition of each design. That also reports bad input before any long work.
+    """
+
+    def show(value: Any) -> str:
+        return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
+
+    probes = []
+    for design in range(len(study.designs)):
+        samples, statistics, pvalues = study.repeat(design, 0)
+        moments = [np.diff(m.cdf) @ samples.grid[m.positions].astype(float) for m in samples.margins]
+        numbers = [*samples.sizes, *moments, *(s.value for s in statistics), *pvalues]
+        probes.append(" ".join(f"{number:.6g}" for number in numbers))
+    return {
+        "seed": study.seed,
+        "repetitions": repetitions,
+        "alpha": study.alphas,
+        "n_bootstrap": n_bootstrap,
+        "designs": [show((design.describe(), design.paired)) for design in study.designs],
+        "tests": [
+            show((name, type(test).__name__, test.get_params()))
+            for name, test in zip(names, study.tests, strict=True)
+        ],
+        "what the designs generate or the tests compute": probes,
+    }
+
+
+def _run(
+    study: Study, repetitions: int, progress: Checkpoint, n_jobs: int | None, verbose: bool
+) -> None:
+    tasks = [
+        (design, start, min(start + _REPETITIONS_PER_TASK, repetitions))
+        for design, done in enumerate(progress.done.tolist())
+        for start in range(done, repetitions, _REPETITIONS_PER_TASK)
+    ]
+    total, initial = repetitions * len(study.designs), int(progress.done.sum())
+    # Processes: with small samples much of a repetition is Python, which holds the GIL.
+    counts = map_tasks(count_rejections, study, tasks, n_jobs, prefer="processes")
+    try:
+        with tqdm(total=total, initial=initial, unit="rep", disable=not verbose) as bar:
+            for (design, start, stop), rejections in zip(tasks, counts, strict=True):
+                progress.add(design, stop, rejections)
+                bar.update(stop - start)
+    finally:
+        progress.save()
