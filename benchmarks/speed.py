@@ -43,7 +43,9 @@ def continuous(sizes: tuple[int, int] = SIZES) -> list[np.ndarray]:
     return [rng.lognormal(size=n) for n in sizes]
 
 
-def fit(test: Callable[..., Any], data: list[np.ndarray], design: Any = None, **params: Any) -> Work:
+def fit(
+    test: Callable[..., Any], data: list[np.ndarray], design: Any = None, **params: Any
+) -> Work:
     return lambda: test(**{"random_state": 0, **params}).fit(*data, **(design or {}))
 
 
@@ -77,7 +79,9 @@ def ties() -> Iterator[Row]:
     cps, rng = load_cps_earnings(), np.random.default_rng(0)
     earnings = [rng.choice(cps["re78"], n, replace=False) for n in SIZES]
     for name, test in TESTS.items():
-        yield versus(name, "CPS earnings / continuous", fit(test, earnings), fit(test, continuous()))
+        yield versus(
+            name, "CPS earnings / continuous", fit(test, earnings), fit(test, continuous())
+        )
 
 
 def threads() -> Iterator[Row]:
@@ -93,7 +97,12 @@ def scaling() -> Iterator[Row]:
         works = fit(test, large, n_bootstrap=1000), fit(test, small), fit(test, scale)
         at_large, at_small, few = race(*works, rounds=2)
         yield name, "time per value per draw, 10**6 / 10**5 values", at_large, at_large / at_small
-        yield name, "10**6 values: five-point, 10,000 draws / continuous, 1,000", few, few / at_large
+        yield (
+            name,
+            "10**6 values: five-point, 10,000 draws / continuous, 1,000",
+            few,
+            few / at_large,
+        )
 
 
 def extensions() -> Iterator[Row]:
@@ -118,7 +127,10 @@ def peers() -> Iterator[Row]:
     import pysdtest
 
     data, few = continuous(), 20
-    for name, peer in {"Barrett-Donald": pysdtest.test_sd, "Donald-Hsu": pysdtest.test_sd_SR}.items():
+    for name, peer in {
+        "Barrett-Donald": pysdtest.test_sd,
+        "Donald-Hsu": pysdtest.test_sd_SR,
+    }.items():
         test = peer(*data, ngrid=100, s=1, resampling="bootstrap", nboot=10 * few, quiet=True)
         ours, theirs = race(fit(TESTS[name], data), test.testing, rounds=2)
         yield name, "per draw, PySDTest / this", theirs, theirs / (10 * few) / (ours / DRAWS)

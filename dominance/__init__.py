@@ -50,7 +50,7 @@ __all__ = [
     "dominance_scores",
 ]
 
-# Names load on first use: scikit-learn and Numba take seconds to import, and `--help` needs neither.
+# Names load on first use: scikit-learn and Numba are slow to import, and `--help` needs neither.
 _HOMES = {
     "_decision.result": ["DominanceResult"],
     "_methods.donald_hsu": ["BarrettDonaldTest", "DonaldHsuTest"],

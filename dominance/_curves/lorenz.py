@@ -103,7 +103,7 @@ def _find_segments(sums: np.ndarray, targets: np.ndarray, segments: np.ndarray) 
         c, d = _merge(c, ends, targets, segments), _merge(d, ends, targets, segments)
     for cursor, stop in ((a, starts[1]), (b, starts[2]), (c, starts[3]), (d, n)):
         # Each merge also completes the target it stopped at, whose entry is provisional.
-        end = np.uint64(min(max(stop, np.int64(cursor[0]) + 1), n))
+        end = np.uint64(min(max(stop, int(np.int64(cursor[0])) + 1), n))
         while cursor[0] < end:
             cursor = _merge(cursor, ends, targets, segments)
 

@@ -17,7 +17,7 @@ def is_below(values: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
     """Strictly below, where values that would be equal in exact arithmetic count as equal."""
     if isinstance(threshold, float) and np.isinf(threshold):
         return np.full(values.shape, threshold > 0)
-    return values < threshold - _TIE * abs(threshold)
+    return values < threshold - _TIE * np.abs(threshold)
 
 
 def settle_ties(draws: np.ndarray, statistic: float) -> None:

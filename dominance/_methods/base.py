@@ -15,7 +15,7 @@ from dominance._parameters import check_execution, check_level, resolve_seed
 from dominance._report.single import summarise_test
 from dominance._report.summary import Summary
 from dominance._samples.cleaning import clean_samples, warn_of_design
-from dominance._samples.forms import Group, Groups, read_groups
+from dominance._samples.forms import Groups, read_groups
 from dominance._samples.samples import Samples
 from dominance.exceptions import warn
 from dominance.resampling import StationaryBootstrap
@@ -87,7 +87,7 @@ class DominanceTest(DominanceEstimator, ABC):
         seed = resolve_seed(self.random_state)
         design = {"sample_weight": sample_weight, "clusters": clusters, "strata": strata}
         groups = self._read(X, y, {"pair_ids": pair_ids, **design})
-        samples = self._clean(*groups.members, groups.paired, self._needs_row_order())
+        samples = self._clean(groups)
         self._warn_of(samples)
         fit_together([(self, samples, seed)], self.n_jobs, self.verbose)
         self._note_features(groups)
@@ -108,9 +108,9 @@ class DominanceTest(DominanceEstimator, ABC):
             that this test's statistic is read from.
         ax : matplotlib Axes (two for "cdf"), default=None
         """
-        from dominance.plot import plot_fitted
+        from dominance.plot import _plot_fitted
 
-        return plot_fitted(self, kind or self._default_plot, ax)
+        return _plot_fitted(self, kind or self._default_plot, ax)
 
     @abstractmethod
     def _name(self) -> str:
@@ -148,10 +148,8 @@ class DominanceTest(DominanceEstimator, ABC):
         form = {"paired": self.paired, "labels": self.labels, "nan_policy": self.nan_policy}
         return read_groups(X, y, arguments, many=many, **form)
 
-    def _clean(self, first: Group, second: Group, paired: bool, keep_rows: bool) -> Samples:
-        return clean_samples(
-            first, second, paired=paired, nan_policy=self.nan_policy, keep_rows=keep_rows
-        )
+    def _clean(self, groups: Groups, keep_rows: bool = False) -> Samples:
+        return clean_samples(groups, self.nan_policy, keep_rows or self._needs_row_order())
 
     def _warn_of(self, samples: Samples) -> None:
         warn_of_design(samples)

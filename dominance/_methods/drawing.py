@@ -79,8 +79,13 @@ def _plan(prepared: Sequence[Prepared]) -> list[_Pass]:
             stream = resampler.scheme, resampler.seed, resampler.n_draws
             groups[stream][kernel.function, resampler.is_swapped, id(kernel.curve)][test] = kernel
     return [
-        _Pass(*stream, [_stack(kernels, swapped) for (_, swapped, _), kernels in stacks.items()])
-        for stream, stacks in groups.items()
+        _Pass(
+            scheme,
+            seed,
+            n,
+            [_stack(kernels, swapped) for (_, swapped, _), kernels in stacks.items()],
+        )
+        for (scheme, seed, n), stacks in groups.items()
     ]
 
 

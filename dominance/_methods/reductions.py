@@ -1,5 +1,7 @@
 """The loops that reduce a traced curve to one number. Each compiles to vector instructions."""
 
+from typing import Any
+
 import numpy as np
 
 from dominance._compile import compiled, compiled_reduction
@@ -32,7 +34,7 @@ def max_excess(curve: np.ndarray, baseline: np.ndarray) -> float:
     """The largest of 0 and `curve - baseline`."""
     # Floats that are not negative sort like their bit patterns, and negative ones are negative
     # as integers. Unlike a maximum of floats, one of integers always vectorises.
-    largest = 0
+    largest: Any = 0
     for i in range(curve.size):
         largest = max(largest, np.float64(curve[i] - baseline[i]).view(np.int64))
-    return np.int64(largest).view(np.float64)  # type: ignore[return-value]
+    return np.int64(largest).view(np.float64)

@@ -8,7 +8,9 @@ from dominance._methods.reductions import max_excess
 from dominance._methods.statistic import Kernel, Statistic
 
 
-def supremum_statistic(difference: Difference, contact: np.ndarray, centre: np.ndarray) -> Statistic:
+def supremum_statistic(
+    difference: Difference, contact: np.ndarray, centre: np.ndarray
+) -> Statistic:
     """sqrt(T) max D, with draws of sqrt(T) max(D* - centre)."""
     samples, curve = difference.samples, difference.curve
     scale = float(np.sqrt(samples.joint_size)) * difference.data_unit / curve.size

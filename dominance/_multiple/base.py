@@ -38,7 +38,8 @@ class MultipleTest(DominanceEstimator, ABC):
         verbose: bool | None,
     ) -> None:
         shared = alpha, n_bootstrap, paired, labels, nan_policy, n_jobs, verbose
-        vars(self).update(zip(_OVERRIDES, shared, strict=True))
+        for name, value in zip(_OVERRIDES, shared, strict=True):
+            setattr(self, name, value)
         self.random_state = random_state
 
     def fit(

@@ -145,7 +145,9 @@ class DominanceComparison(MultipleTest):
             *verdicts,
         )
 
-    def plot(self, kind: str | None = None, *, test: str | None = None, ax: Any = None) -> "Display":
+    def plot(
+        self, kind: str | None = None, *, test: str | None = None, ax: Any = None
+    ) -> "Display":
         """Plot the test of this name; by default, the first that has a contact set."""
         check_is_fitted(self)
         if test is None:
@@ -156,7 +158,9 @@ class DominanceComparison(MultipleTest):
         return self.tests_[test].plot(kind, ax=ax)
 
     def _nested(self) -> dict[str, DominanceTest]:
-        tests: Any = dict(enumerate(self.tests)) if isinstance(self.tests, list | tuple) else self.tests
+        tests: Any = (
+            dict(enumerate(self.tests)) if isinstance(self.tests, list | tuple) else self.tests
+        )
         items = tests.items() if isinstance(tests, Mapping) else ()
         return {f"tests__{k}__": test for k, test in items if isinstance(test, DominanceTest)}
 
@@ -210,7 +214,7 @@ class DominanceComparison(MultipleTest):
             form = repr((test.paired, test.labels, test.nan_policy))
             if form not in by_form:
                 groups = test._read(X, y, arguments)
-                by_form[form] = test._clean(*groups.members, groups.paired, keep_rows)
+                by_form[form] = test._clean(groups, keep_rows)
                 self._note_features(groups)
             samples[name] = by_form[form]
         labels = list(dict.fromkeys(pair.labels for pair in by_form.values()))

@@ -99,7 +99,9 @@ class InvarianceCheck(MultipleTest):
         elif self.invariant_:
             reading = "The result is invariant: identical under every transform."
         else:
-            reading = f"The numbers change with the transform, but the decision at the {level} holds."
+            reading = (
+                f"The numbers change with the transform, but the decision at the {level} holds."
+            )
         if result.order > 1:
             reading += (
                 f"\nDominance at {name_order(result.order)} is not meant to be invariant: it "
@@ -130,7 +132,7 @@ class InvarianceCheck(MultipleTest):
         (test,) = self._configure([self.test])
         transforms = _DEFAULTS if self.transforms is None else _name_transforms(self.transforms)
         groups = test._read(X, y, arguments)
-        samples = test._clean(*groups.members, groups.paired, test._needs_row_order())
+        samples = test._clean(groups)
         test._warn_of(samples)
 
         variants, self.skipped_ = {_IDENTITY: samples}, {}

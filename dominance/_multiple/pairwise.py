@@ -130,16 +130,17 @@ class PairwiseDominance(MultipleTest):
         check_choice("correction", correction, list(_CORRECTIONS))
         (test,) = self._configure([WMWDominanceTest() if self.test is None else self.test])
         groups = test._read(X, y, arguments, many=True)
-        members, keep_rows = groups.members, test._needs_row_order()
+        members = groups.members
         places = list(combinations(range(len(members)), 2))
         # Bad input in any group should stop the fit before the first long run.
-        for other in members[2:]:
-            test._clean(members[0], other, groups.paired, keep_rows)
+        for other in range(2, len(members)):
+            test._clean(groups.pair(0, other))
 
         # One pair at a time, so that memory does not grow with the number of pairs.
-        tables, sizes, smallest = [], {}, 1.0
+        tables, smallest = [], 1.0
+        sizes: dict[int, dict[str, Any]] = {}
         for i, j in places:
-            samples = test._clean(members[i], members[j], groups.paired, keep_rows)
+            samples = test._clean(groups.pair(i, j))
             test._warn_of(samples)
             forward, backward = clone(test), clone(test)
             run_jobs([(forward, samples), (backward, samples.swapped())])

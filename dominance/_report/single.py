@@ -39,7 +39,9 @@ def describe_data(result: DominanceResult) -> dict[str, str]:
     if result.has_design:
         facts["Effective sample sizes"] = each(result.effective_n_samples)
     if result.block_length is not None:
-        lengths = dict.fromkeys(f"{length:,.1f}".removesuffix(".0") for length in result.block_length)
+        lengths = dict.fromkeys(
+            f"{length:,.1f}".removesuffix(".0") for length in result.block_length
+        )
         facts["Block length"] = " and ".join(lengths)
     return facts
 

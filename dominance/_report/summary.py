@@ -1,7 +1,7 @@
 """Text that reads well in a terminal and in a notebook."""
 
 import textwrap
-from typing import Self
+from typing import Self, TypeAlias
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ from dominance._report.tables import escape_html, printable, to_html, to_text
 
 _WIDTH = 88
 
-Part = str | dict[str, str] | pd.DataFrame
+Part: TypeAlias = str | dict[str, str] | pd.DataFrame
 
 
 class Summary(str):

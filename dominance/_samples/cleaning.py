@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dominance._samples.columns import check_size
-from dominance._samples.forms import Group
+from dominance._samples.forms import Group, Groups
 from dominance._samples.samples import Samples, sort_samples
 from dominance._samples.survey import read_survey, read_weights
 from dominance._samples.values import check_same_scale, find_missing, read_numbers
@@ -14,10 +14,9 @@ from dominance.exceptions import warn
 FEW_CLUSTERS = 20
 
 
-def clean_samples(
-    first: Group, second: Group, *, paired: bool, nan_policy: str, keep_rows: bool
-) -> Samples:
-    groups = [first, second]
+def clean_samples(chosen: Groups, nan_policy: str, keep_rows: bool) -> Samples:
+    first, second = groups = chosen.members
+    paired = chosen.paired
     labels = [group.label for group in groups]
     check_size(len(first.values) + len(second.values), "The pooled sample")
     check_same_scale([group.values for group in groups], labels)

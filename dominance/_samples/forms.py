@@ -39,6 +39,9 @@ class Groups:
     paired: bool
     table_names: list[Any] | None
 
+    def pair(self, first: int, second: int) -> "Groups":
+        return Groups([self.members[first], self.members[second]], self.paired, self.table_names)
+
 
 def read_groups(
     X: Any,
@@ -115,7 +118,7 @@ def _split_by_label(
     y: Any,
     design: dict[str, Any],
     pair_ids: Any,
-    paired: bool | None,
+    paired: bool | np.bool_ | None,
     labels: list[Any] | None,
     many: bool,
 ) -> Groups:

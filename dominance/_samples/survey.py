@@ -58,7 +58,7 @@ def read_weights(series: pd.Series, unused: np.ndarray, label: Any) -> np.ndarra
 def read_survey(
     designs: list[dict[str, pd.Series]], sizes: list[int], labels: list[Any], paired: bool
 ) -> Survey:
-    """Units and strata from the kept rows' `clusters` and `strata`, either of which may be absent."""
+    """Units and strata from the kept rows' `clusters` and `strata`, if there are any."""
     units, cluster_names = _encode("clusters", designs, paired)
     row_strata, stratum_names = _encode("strata", designs, paired)
     clustered = units is not None

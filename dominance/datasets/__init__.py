@@ -30,7 +30,7 @@ def load_cps_earnings() -> pd.DataFrame:
     >>> load_cps_earnings().shape
     (15992, 11)
     """
-    return _read("cps_earnings")
+    return _read("cps_earnings", ["re74", "re75", "re78"])
 
 
 def load_anes96() -> pd.DataFrame:
@@ -55,9 +55,11 @@ def load_anes96() -> pd.DataFrame:
     >>> load_anes96().shape
     (944, 11)
     """
-    return _read("anes96")
+    return _read("anes96", ["logpopul"])
 
 
-def _read(name: str) -> pd.DataFrame:
+def _read(name: str, fractional: list[str]) -> pd.DataFrame:
+    # Through text, because older versions of pandas get the last digit of a float wrong.
     with (resources.files(__name__) / "data" / f"{name}.csv.gz").open("rb") as file:
-        return pd.read_csv(file, compression="gzip", float_precision="round_trip")
+        table = pd.read_csv(file, compression="gzip", dtype=dict.fromkeys(fractional, object))
+    return table.astype(dict.fromkeys(fractional, float))

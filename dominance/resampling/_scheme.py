@@ -70,7 +70,7 @@ class Scheme(ABC):
 
     def _in_order(self, pair: tuple[Any, Any]) -> tuple[Any, Any]:
         """Convert between the user's order and the leading-first order, either way."""
-        return pair[:: self._step]  # type: ignore[return-value]
+        return pair[:: self._step]
 
     def _chunk_size(self, block: Block, width: int) -> int:
         return min(block.size, max(1, _CHUNK_VALUES // width))
@@ -103,7 +103,7 @@ class Layout(NamedTuple):
     ) -> "Layout":
         """A layout from entries in any order."""
         if atoms.size == margin.positions.size:
-            order = np.empty(atoms.size, dtype=np.uint32)
+            order: np.ndarray = np.empty(atoms.size, dtype=np.uint32)
             order[atoms] = np.arange(atoms.size, dtype=np.uint32)
         else:
             order = np.lexsort((units, atoms) if weights is None else (weights, units, atoms))
@@ -134,10 +134,10 @@ class MultiplierScheme(Scheme):
             for lay in self._layouts
         ]
         buffer: np.ndarray = np.empty((rows, self._n_units), dtype=self._multiplier_type)
-        layouts = [layout[1:] for layout in self._layouts]
+        layout1, layout2 = (layout[1:] for layout in self._layouts)
         for multipliers in self._multipliers(block, buffer):
             first, second = (cdfs[: len(multipliers)] for cdfs in buffers)
-            _accumulate_both(multipliers, *layouts, first, second)
+            _accumulate_both(multipliers, layout1, layout2, first, second)
             yield first, second
 
 
@@ -153,18 +153,18 @@ def _accumulate_both(
     multipliers: np.ndarray, layout1: Any, layout2: Any, first: np.ndarray, second: np.ndarray
 ) -> None:
     """One call rather than two, because after each the thread has to win back the GIL."""
-    _accumulate(multipliers, *layout1, first)
-    _accumulate(multipliers, *layout2, second)
+    _accumulate(multipliers, first, *layout1)
+    _accumulate(multipliers, second, *layout2)
 
 
 @compiled
 def _accumulate(
     multipliers: np.ndarray,
+    cdfs: np.ndarray,
     units: np.ndarray | None,
     atoms: np.ndarray | None,
     weights: np.ndarray | None,
     offset: int,
-    cdfs: np.ndarray,
 ) -> None:
     n_entries = cdfs.shape[1] - 1 if atoms is None else atoms.size
     for draw in range(multipliers.shape[0]):

@@ -22,7 +22,9 @@ class Subsampling(SeriesScheme):
         return self._n_blocks
 
     def _multipliers(self, block: Block, buffer: np.ndarray) -> Iterator[np.ndarray]:
-        series = list(zip(self._bounds, self._bounds[1:], self._in_order(self._sizes), strict=False))
+        series = list(
+            zip(self._bounds, self._bounds[1:], self._in_order(self._sizes), strict=False)
+        )
         for draws, kept in chunks(buffer, block.size):
             kept[:] = 0
             for row, draw in zip(kept, range(block.start, block.stop)[draws], strict=True):

@@ -25,7 +25,9 @@ class Study:
 
     def repeat(self, design: int, repetition: int) -> tuple[Samples, list[Statistic], list[float]]:
         """Keyed by design and repetition alone, so it does not matter which worker runs it."""
-        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(design, repetition)))
+        rng = np.random.default_rng(
+            np.random.SeedSequence(self.seed, spawn_key=(design, repetition))
+        )
         samples = self._read(self.designs[design].sample(rng), self.designs[design].paired)
         seed = resolve_seed(rng)
         prepared = [test._prepare(samples, seed) for test in self.tests]
@@ -47,9 +49,11 @@ class Study:
             raise ValueError(
                 f"A design can give sample_weight, clusters and strata; got {sorted(unknown)}."
             )
-        form: dict[str, Any] = {"paired": paired, "nan_policy": self.tests[0].nan_policy}
-        groups = read_groups({"first": first, "second": second}, None, keywords, labels=None, **form)
-        return clean_samples(*groups.members, keep_rows=keep_rows, **form)
+        both, nan_policy = {"first": first, "second": second}, self.tests[0].nan_policy
+        groups = read_groups(
+            both, None, keywords, paired=paired, labels=None, nan_policy=nan_policy
+        )
+        return clean_samples(groups, nan_policy, keep_rows)
 
 
 def count_rejections(study: Study, task: tuple[int, int, int]) -> np.ndarray:

@@ -157,7 +157,9 @@ def _describe_settings(
     probes = []
     for design in range(len(study.designs)):
         samples, statistics, pvalues = study.repeat(design, 0)
-        moments = [np.diff(m.cdf) @ samples.grid[m.positions].astype(float) for m in samples.margins]
+        moments = [
+            np.diff(m.cdf) @ samples.grid[m.positions].astype(float) for m in samples.margins
+        ]
         numbers = [*samples.sizes, *moments, *(s.value for s in statistics), *pvalues]
         probes.append(" ".join(f"{number:.6g}" for number in numbers))
     return {

@@ -1,0 +1,89 @@
+"""The data of the validation studies."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import signal, special, stats
+
+from dominance.datasets import load_cps_earnings
+from dominance.simulation import CustomDesign
+
+Generator = np.random.Generator
+
+
+@cache
+def _earnings() -> np.ndarray:
+    return np.sort(load_cps_earnings()["re78"].to_numpy())
+
+
+_POISSON = stats.poisson.cdf(np.arange(30), 3)
+
+# Each distribution as an increasing function of a standard normal.
+SHAPES = {
+    "lognormal": np.exp,
+    "Poisson": lambda z: np.searchsorted(_POISSON, special.ndtr(z)),
+    "five-point": lambda z: np.searchsorted([0.1, 0.3, 0.6, 0.85], special.ndtr(z)),
+    "zero-inflated": lambda z: np.exp(special.ndtri(np.maximum(special.ndtr(z) - 0.3, 0) / 0.7)),
+    "CPS earnings": lambda z: _earnings()[
+        (special.ndtr(z) * (_earnings().size - 1e-6)).astype(int)
+    ],
+    "Weibull": lambda z: (-special.log_ndtr(-z)) ** (1 / 1.5),
+    "Pareto": lambda z: special.ndtr(-z) ** (-1 / 2.5),
+}
+
+
+def _normals(rng: Generator, n: int, rho: float) -> tuple[np.ndarray, np.ndarray]:
+    first, noise = rng.standard_normal((2, n))
+    return first, rho * first + np.sqrt(1 - rho**2) * noise
+
+
+def equal(shape: str, n: int, rho: float = 0) -> CustomDesign:
+    def generate(rng: Generator, n: int, rho: float) -> list[np.ndarray]:
+        return [SHAPES[shape](z) for z in _normals(rng, n, rho)]
+
+    return CustomDesign(generate, shape, paired=rho != 0, parameters={"n": n, "rho": rho})
+
+
+def partial_contact(where: str, n: int, rho: float = 0) -> CustomDesign:
+    """Second-order nulls whose integrated cdfs touch on only one side of the median."""
+
+    def generate(rng: Generator, n: int, rho: float) -> tuple[np.ndarray, np.ndarray]:
+        first, second = (np.exp(0.6 * z) for z in _normals(rng, n, rho))
+        if where == "below":
+            return np.where(first > 1, 1 + 1.5 * (first - 1), first), second
+        # Shrinking the lower half towards its own mean leaves the curve above it unchanged.
+        mean = 2 * np.exp(0.18) * special.ndtr(-0.6)
+        return np.where(first < 1, mean + 0.3 * (first - mean), first), second
+
+    name = f"contact {where} the median"
+    return CustomDesign(generate, name, paired=rho != 0, parameters={"n": n, "rho": rho})
+
+
+def riskier(rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+    return rng.lognormal(0, 0.9, 300), rng.lognormal(0, 0.6, 300)
+
+
+def selected(rng: Generator, use: bool) -> Any:
+    """One normal population. The first survey favours low values, and the second high ones."""
+    samples, weights = [], []
+    for slope in (-1, 1):
+        population = rng.standard_normal(3000)
+        chance = 0.2 + 0.8 * special.ndtr(slope * population)
+        chosen = np.flatnonzero(rng.random(3000) < chance)[:1000]
+        samples.append(population[chosen])
+        weights.append(1 / chance[chosen])
+    return (*samples, {"sample_weight": tuple(weights)}) if use else samples
+
+
+def clustered(rng: Generator, use: bool) -> Any:
+    """50 clusters of 20 in each sample, with an intra-cluster correlation of 0.3."""
+    clusters = np.arange(2000).reshape(2, 1000) // 20
+    values = np.sqrt(0.3) * rng.standard_normal(100)[clusters]
+    values += np.sqrt(0.7) * rng.standard_normal((2, 1000))
+    return (*values, {"clusters": tuple(clusters)}) if use else values
+
+
+def autoregressive(rng: Generator, coefficient: float) -> np.ndarray:
+    """Two AR(1) series of 1,000 points, whose innovations have correlation 0.5."""
+    return signal.lfilter([1], [1, -coefficient], _normals(rng, 1100, 0.5))[:, 100:]

@@ -1,0 +1,1 @@
+"""Reading the files that people really have. Nothing is misread or dropped silently."""

@@ -1,0 +1,98 @@
+"""Finding the header among the first rows of a text file or a sheet."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from dominance._files.names import find_name, fold, locate, tidy
+from dominance._files.spelling import is_number, is_text
+from dominance._files.table import ReadOptions
+from dominance._samples.columns import listing
+
+LOOK_AHEAD = 200
+_TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
+
+Row = Sequence[Any]
+
+
+class Header(NamedTuple):
+    """The data start at row `start` (from 0); `places` are the wanted columns; `width` is all."""
+
+    start: int
+    places: dict[str, int]
+    width: int
+    notes: list[str]
+
+
+def filled(row: Row) -> list[int]:
+    return [place for place, cell in enumerate(row) if tidy(cell)]
+
+
+def rate_header(row: Row, names: Sequence[str]) -> tuple[int, bool, float]:
+    """Higher for a row that has more of the names or, failing that, looks more like them."""
+    cells = [fold(row[place]) for place in filled(row)]
+    found = sum(bool(find_name(name, row)) for name in names)
+    if found == len(names):
+        return found, True, 0
+    is_near = any(difflib.get_close_matches(fold(name), cells, cutoff=0.7) for name in names)
+    return found, is_near, len(cells) if found or is_near else sum(map(is_text, cells))
+
+
+def find_header(rows: list[Row], names: Sequence[str], source: str, options: ReadOptions) -> Header:
+    """The row that has the wanted names; with none wanted, the layout of a one-column file."""
+    if not any(map(filled, rows)):
+        raise ValueError(f"{source} is empty.")
+    if not names:
+        return _find_only_column(rows, source, options)
+    # A title may be the very name of a column, so a fuller row with the name wins over it.
+    ratings = [rate_header(row, names) for row in rows]
+    best = [k for k, rating in enumerate(ratings) if rating == max(ratings)]
+    if len(filled(rows[best[0]])) == 1 and not any(map(is_number, names)):
+        best.sort(key=lambda k: -len(filled(rows[k])))
+    row = rows[best[0]]
+    places = locate(names, row, source)
+    return Header(best[0] + 1, places, filled(row)[-1] + 1, _note_title(rows[: best[0]]))
+
+
+def check_last_row(row: Row, header: Header, number: int, source: str) -> None:
+    """A spreadsheet's row of totals would pass for data."""
+    for place in set(filled(row)) - set(header.places.values()):
+        if fold(row[place]).rstrip(":") in _TOTALS:
+            raise ValueError(
+                f"{source}, row {number}: {tidy(row[place])!r} looks like a summary row, not an "
+                "observation. Delete the row, or reword that cell if it is one."
+            )
+
+
+def _find_only_column(rows: list[Row], source: str, options: ReadOptions) -> Header:
+    first = next((k for k, row in enumerate(rows) if any(map(is_number, row))), None)
+    if first is None:
+        raise ValueError(f"{source} has no numbers in its first {len(rows)} rows.")
+    above = [k for k in range(first) if any(map(is_text, rows[k]))]
+    used = sorted({place for row in rows[above[-1] if above else first :] for place in filled(row)})
+    if len(used) > 1:
+        cells = rows[above[-1] if above else first]
+        raise ValueError(
+            f"{source} has {len(used)} columns ({listing(map(tidy, cells))}); "
+            "choose one with --value."
+        )
+    place = used[0]
+    if above and not options.no_header:
+        name = tidy(rows[above[-1]][place])
+        return Header(above[-1] + 1, {name: place}, place + 1, _note_title(rows[: above[-1]]))
+    cells = [tidy(row[place]) for row in rows[first:] if filled(row)]
+    years = [re.fullmatch(r"(19|20)[0-9][0-9]", cell) is not None for cell in cells]
+    if years[0] and sum(years) <= len(years) / 10 and not options.no_header:
+        raise ValueError(
+            f"{source}, row {first + 1}: {cells[0]} may be a heading or a value. "
+            f"Use --value {cells[0]} if it is a heading, and --no-header if not."
+        )
+    return Header(0, {"": place}, place + 1, ["There is no header: the first row is a value."])
+
+
+def _note_title(rows: list[Row]) -> list[str]:
+    lines = [" ".join(tidy(row[place]) for place in filled(row)) for row in rows if filled(row)]
+    if not lines:
+        return []
+    return [f"Skipped {len(lines)} row(s) above the header: {listing((t[:40] for t in lines), 3)}."]

@@ -1,0 +1,123 @@
+"""A table's columns as labels: groups, clusters, strata and pair ids."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dominance._files.names import fold, suggest, tidy
+from dominance._files.spelling import MISSING_LABELS
+from dominance._files.table import ReadOptions, Table, TextColumn
+from dominance._samples.columns import listing
+
+_WHOLE = re.compile(r"([-+]?[0-9]+)(?:[.,]0{1,2})?")
+_FRACTION = re.compile(r"[-+]?[0-9]*\.[0-9]+")
+
+
+def read_ids(table: Table, name: str, options: ReadOptions) -> pd.Series:
+    """Ids, in which letter case counts: 'aB' and 'Ab' may well be two people."""
+    codes, texts = _encode(table.columns[name])
+    labels = _as_numbers(_blank_missing(texts, options, keep=()))
+    return _as_series(codes, labels, order=None)
+
+
+def read_group_labels(
+    table: Table, name: str, options: ReadOptions, wanted: Sequence[str]
+) -> tuple[pd.Series, list[Any]]:
+    """Each row's group, and the groups that the `wanted` spellings refer to."""
+    column = table.columns[name]
+    codes, texts = _encode(column)
+    counts = np.bincount(codes, minlength=len(texts))
+    kept = _blank_missing(texts, options, keep=wanted)
+    labels = raw = _as_numbers(_merge_spellings(kept, counts, table.notes, name))
+
+    order: Callable[[Any], Any] | None = None
+    if names := table.value_labels.get(name):
+        labels = [label if label is None else tidy(names.get(label, label)) for label in raw]
+        order = dict(zip(labels, raw, strict=True)).get
+    elif isinstance(column, pd.Series) and isinstance(column.dtype, pd.CategoricalDtype):
+        places = {fold(category): k for k, category in enumerate(column.dtype.categories)}
+        order = {
+            label: places.get(fold(text)) for label, text in zip(labels, texts, strict=True)
+        }.get
+
+    chosen = []
+    for typed in wanted:
+        keys = {fold(typed), fold(_as_numbers([tidy(typed)])[0])}
+        spelt = [*zip(labels, labels, strict=True), *zip(labels, raw, strict=True)]
+        spelt += zip(labels, texts, strict=True)
+        found = [label for label, text in spelt if label is not None and fold(text) in keys]
+        if not found:
+            known = list(dict.fromkeys(label for label in labels if label is not None))
+            advice = suggest(typed, known, "labels")
+            raise ValueError(f"Column {name!r} of {table.source} has no label {typed!r}. {advice}")
+        chosen.append(found[0])
+    series = _as_series(codes, labels, order)
+    # Results carry the user's own spelling, however the file has it.
+    own = {a: tidy(b) for a, b in zip(chosen, wanted, strict=True) if fold(a) == fold(b)}
+    own = {label: typed for label, typed in own.items() if isinstance(label, str)}
+    return series.cat.rename_categories(own), [own.get(label, label) for label in chosen]
+
+
+def _encode(column: TextColumn | pd.Series) -> tuple[np.ndarray, list[str]]:
+    """Codes, and the text of each distinct cell."""
+    if isinstance(column, pd.Series):
+        codes, found = pd.factorize(column)
+        return np.where(codes < 0, len(found), codes), [*map(tidy, found.tolist()), ""]
+    numbers: defaultdict[str, int] = defaultdict()
+    numbers.default_factory = numbers.__len__
+    parts = [np.fromiter(map(numbers.__getitem__, cells), np.int32, len(cells)) for cells in column]
+    return np.concatenate([np.empty(0, np.int32), *parts]), list(map(tidy, numbers))
+
+
+def _blank_missing(texts: list[str], options: ReadOptions, keep: Sequence[str]) -> list[str | None]:
+    missing = (MISSING_LABELS | set(map(fold, options.missing))) - set(map(fold, keep))
+    return [None if text.casefold() in missing else text for text in texts]
+
+
+def _merge_spellings(
+    texts: list[str | None], counts: np.ndarray, notes: list[str], name: str
+) -> list[str | None]:
+    """Labels that differ only in letter case take their commonest spelling."""
+    spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for text, count in zip(texts, counts.tolist(), strict=True):
+        if text is not None:
+            spellings[text.casefold()][text] += count
+    for variants in spellings.values():
+        if len(variants) > 1:
+            notes.append(f"In column {name!r}, {listing(variants)} are read as one label.")
+    return [text and spellings[text.casefold()].most_common(1)[0][0] for text in texts]
+
+
+def _as_numbers(texts: list[str | None]) -> list[Any]:
+    """Numbers if all are, so that 9 sorts before 10 and 1986.0 is 1986; but 07 is not 7."""
+    numbers: dict[str | None, Any] = {None: None}
+    padded: dict[float, str] = {}
+    for text in filter(None, texts):
+        if whole := _WHOLE.fullmatch(text):
+            number, digits = int(whole[1]), whole[1].lstrip("+-")
+            if padded.setdefault(number, digits) != digits:
+                return texts
+            numbers[text] = number
+        elif _FRACTION.fullmatch(text):
+            numbers[text] = float(text)
+            if padded.setdefault(float(text), text) != text:
+                return texts
+        else:
+            return texts
+    return [numbers[text] for text in texts]
+
+
+def _as_series(
+    codes: np.ndarray, labels: list[Any], order: Callable[[Any], Any] | None
+) -> pd.Series:
+    def usual(label: Any) -> Any:
+        return (label.casefold(), label) if isinstance(label, str) else label
+
+    categories = sorted(set(labels) - {None}, key=order or usual)
+    places = {label: place for place, label in enumerate(categories)}
+    recode = np.array([places.get(label, -1) for label in labels], dtype=np.int32)
+    return pd.Series(pd.Categorical.from_codes(recode[codes], pd.Index(categories, dtype=object)))

@@ -1,0 +1,77 @@
+"""The ways people write one number."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from dominance._files.names import fold
+
+# "None" can be a label, but not a number.
+MISSING_LABELS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "."}
+_MISSING_NUMBERS = MISSING_LABELS | {"none"} | {f".{chr(c)}" for c in range(ord("a"), ord("z") + 1)}
+
+_SIGNS = "".join(chr(c) for c in range(0x2100) if unicodedata.category(chr(c)) == "Sc")
+_CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|ZAR|kr\\.?|zł|Kč|Fr\\."
+_UNIT = re.compile(rf"[A-Z]{{0,2}}[{re.escape(_SIGNS)}]|{_CODES}|%")
+_MINUS = "-\u2212\u2013"
+
+
+def _grammar(decimal: str, group: str) -> re.Pattern[str]:
+    # Groups of three, or India's groups of two before the last.
+    grouped = rf"9{{1,3}}(?P<g>[{group} '\u2019])(?:(?:999(?P=g))*|(?:99(?P=g))*)999"
+    number = rf"(?:{grouped}|9+)(?:[{decimal}]9*)?|[{decimal}]9+"
+    return re.compile(rf"(?:{number})(?:[eE][-+]?9+)?")
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_TO_SHAPE = str.maketrans("012345678", "9" * 9)
+
+
+class Spelling(NamedTuple):
+    """How cells of one shape read. `marks` are the decimal marks under which they are numbers."""
+
+    marks: str = ""
+    is_missing: bool = False
+    is_negative: bool = False
+    unit: str = ""
+    digits: slice = slice(None)
+    body: str = ""
+
+
+def to_shapes(text: str) -> str:
+    """Every digit as 9. A column of any length has only a few shapes to examine."""
+    return text.translate(_TO_SHAPE)
+
+
+@lru_cache(maxsize=4096)
+def read_shape(shape: str) -> Spelling:
+    if fold(shape) in _MISSING_NUMBERS:
+        return Spelling(".,", is_missing=True)
+    if "9" not in shape:
+        return Spelling()
+    start, stop = shape.index("9"), shape.rindex("9") + 1
+    has_mark_before = (
+        start > 0 and shape[start - 1] in ".," and not shape[: start - 1][-1:].isalpha()
+    )
+    start -= has_mark_before
+    stop += shape[stop : stop + 1] == "."
+    body = re.sub(r"\s", " ", shape[start:stop])
+
+    before, after = shape[:start], shape[stop:]
+    units = _UNIT.findall(f"{before}|{after}")
+    signs = fold(_UNIT.sub("", f"{before}|{after}")).replace(" ", "")
+    is_negative = signs == "(|)" or (len(signs) == 2 and signs.strip("|") in _MINUS)
+    if len(units) > 1 or not (is_negative or signs in ("|", "+|")):
+        return Spelling()
+    marks = "".join(mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(body))
+    return Spelling(marks, False, is_negative, "".join(units), slice(start, stop), body)
+
+
+def is_number(cell: object) -> bool:
+    spelling = read_shape(to_shapes(str(cell)))
+    return bool(spelling.marks) and not spelling.is_missing
+
+
+def is_text(cell: object) -> bool:
+    return not read_shape(to_shapes(str(cell))).marks

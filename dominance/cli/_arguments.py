@@ -1,0 +1,212 @@
+"""The command's options. Nothing slow is imported here."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import dominance
+
+# Each name's class and parameters.
+TESTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "wmw": ("WMWDominanceTest", {}),
+    "wmw-standard": ("WMWDominanceTest", {"tau": float("inf")}),
+    "wmw-permutation": ("WMWDominanceTest", {"method": "permutation"}),
+    "wmw-asymptotic": ("WMWDominanceTest", {"method": "asymptotic"}),
+    "donald-hsu": ("DonaldHsuTest", {}),
+    "barrett-donald": ("BarrettDonaldTest", {}),
+    "lsw": ("LSWTest", {}),
+    "lorenz": ("LorenzPPTest", {}),
+    "lorenz-standard": ("LorenzPPTest", {"tau": float("inf")}),
+    "lmw": ("LMWTest", {}),
+}
+_SHORT_NAMES = {"dh": "donald-hsu", "bd": "barrett-donald"}
+
+_EXAMPLES = """examples:
+  dominance compare survey.csv --value income --group year --labels 1986 1978
+  dominance compare panel.dta --columns after before --paired --plot pp.png
+  dominance rank survey.xlsx --value income --group region --weights weight
+
+Every null hypothesis is that the first sample dominates the second (tends to larger values).
+A small p-value is evidence against that."""
+
+_COMMANDS = {
+    "compare": "test two samples in both directions, and give a verdict",
+    "invariance": "see whether squares, square roots or logs change a test's answer",
+    "rank": "test every pair of many groups, and list the undominated ones",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # Abbreviations would turn every new option into a break for somebody's script.
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(allow_abbrev=False, formatter_class=formatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"dominance: error: {message} (see {self.prog} --help)\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        print(f"dominance {dominance.__version__}")
+        parser.exit()
+
+
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="dominance",
+        description="Is one distribution better than another, everywhere?",
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EXAMPLES)
+        _add_data(command)
+        _add_design(command)
+        _add_tests(command, name)
+        _add_output(command)
+        _add_file_format(command)
+    demo = commands.add_parser("demo", help="run the tests on bundled earnings data, and explain")
+    _add_draws(demo)
+    if not (sys.argv[1:] if argv is None else argv):
+        parser.print_help(sys.stderr)
+        parser.exit(2)
+    options = parser.parse_args(argv)
+    if options.command != "demo" and (problem := _find_conflict(options)):
+        commands.choices[options.command].error(problem)
+    return options
+
+
+def _add_data(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("data").add_argument
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="one table, or a file for each sample: CSV, TSV, Excel, Stata, Parquet, - for stdin",
+    )
+    add("--value", metavar="COLUMN", help="the column of values")
+    add("--group", metavar="COLUMN", help="the column that says which sample a row is in")
+    add("--labels", nargs="+", metavar="LABEL", help="the groups to compare, first one first")
+    add("--columns", nargs="+", metavar="COLUMN", help="a column for each sample, first one first")
+
+
+def _add_design(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("sampling design")
+    pairing, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
+    pairing("--paired", action="store_true", help="the samples are matched, row by row")
+    pairing("--independent", action="store_true", help="the samples are independent")
+    add("--pair-ids", "--pair-id", metavar="COLUMN", help="with --group, what matches the rows")
+    add("--weights", "--weight", metavar="COLUMN", help="sampling weights")
+    add("--clusters", "--cluster", metavar="COLUMN", help="primary sampling units")
+    add("--strata", metavar="COLUMN", help="sampling strata")
+    add("--time-series", action="store_true", help="rows are in time order and may be dependent")
+    add("--block-length", type=float, metavar="N", help="for time series (default: automatic)")
+
+
+def _add_tests(parser: argparse.ArgumentParser, command: str) -> None:
+    group = parser.add_argument_group("tests")
+    default = {"compare": "the usual five", "invariance": "lsw", "rank": "wmw, or donald-hsu"}
+    group.add_argument(
+        "--tests",
+        "--test",
+        nargs="+",
+        type=_test_names,
+        metavar="NAME",
+        help=f"{', '.join(TESTS)} (default: {default[command]})",
+    )
+    group.add_argument("--order", type=int, metavar="S", help="order of dominance (default: 1)")
+    group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
+    if command == "rank":
+        choices = ["holm", "bh", "none"]
+        group.add_argument("--correction", choices=choices, default="holm", help="(default: holm)")
+    _add_draws(group)
+
+
+def _add_draws(group: Any) -> None:
+    add = group.add_argument
+    add("--seed", type=int, metavar="N", help="repeats a result (default: chosen and reported)")
+    add("--n-bootstrap", type=int, default=10_000, metavar="N", help="draws (default: 10000)")
+    add("--jobs", type=int, default=-1, metavar="N", help="threads (default: one for each core)")
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the result as JSON, and nothing else")
+    add("--output", metavar="FILE", help="save the table: .csv .tsv .xlsx .md .html .tex .json")
+    add("--plot", metavar="FILE", help="save a plot: .png .pdf .svg")
+
+
+def _add_file_format(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("file format, where it cannot be worked out").add_argument
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--delimiter", type=_delimiter, metavar="CHAR", help="what separates cells, or 'tab'")
+    add("--encoding", metavar="NAME", help="such as cp1250")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--na", nargs="+", default=[], metavar="CODE", help="more codes for missing, such as -99")
+    add("--no-header", action="store_true", help="one-column files start with a value")
+
+
+def _test_names(text: str) -> list[str]:
+    typed = filter(None, text.lower().replace("_", "-").split(","))
+    names = [_SHORT_NAMES.get(name, name) for name in typed]
+    if not names or not set(names) <= set(TESTS):
+        raise argparse.ArgumentTypeError(f"{text!r} is not among {', '.join(TESTS)}")
+    return names
+
+
+def _delimiter(text: str) -> str:
+    text = "\t" if text in ("tab", "\\t") else text
+    if len(text) != 1 or text in '"\r\n':
+        raise argparse.ArgumentTypeError(f"{text!r} is not one character, or 'tab'")
+    return text
+
+
+def _find_conflict(o: argparse.Namespace) -> str | None:
+    """The first way in which the options make no sense together."""
+    is_pair, n_files = o.command != "rank", len(o.files)
+    needed = "two" if is_pair else "two or more"
+
+    def is_miscounted(items: list[str] | None) -> bool:
+        if not items:
+            return False
+        return len(set(items)) < max(len(items), 2) or (is_pair and len(items) > 2)
+
+    has_design = o.weights or o.clusters or o.strata
+    conflicts = {
+        f"{o.command} takes one table, or {needed} different files": (
+            n_files > 1 and is_miscounted(o.files)
+        ),
+        "--group and --columns are for one table, not a file for each sample": (
+            n_files > 1 and (o.group or o.columns)
+        ),
+        "use either --columns, or --value with --group": o.columns and (o.value or o.group),
+        "say where the samples are: --value COLUMN --group COLUMN, or --columns A B": (
+            n_files == 1 and not (o.columns or (o.value and o.group))
+        ),
+        f"--columns takes {needed} different names": is_miscounted(o.columns),
+        f"--labels takes {needed} different labels": is_miscounted(o.labels),
+        "with --columns, their order says which is first; leave out --labels": (
+            o.columns and o.labels
+        ),
+        "--columns needs --paired or --independent, because a file cannot say which it is": (
+            o.columns and not (o.paired or o.independent)
+        ),
+        "--pair-ids goes with --value and --group": o.pair_ids and not o.group,
+        "--pair-ids contradicts --independent": o.pair_ids and o.independent,
+        "--paired with --group needs --pair-ids, to say which rows match": (
+            o.paired and o.group and not o.pair_ids
+        ),
+        "--weights, --clusters and --strata need --value to name the column of values": (
+            n_files > 1 and has_design and not o.value
+        ),
+        "--no-header is for one-column files, without --value": (
+            o.no_header and (n_files == 1 or o.value)
+        ),
+        f"{o.command} takes one test": (
+            o.command != "compare" and sum(map(len, o.tests or [])) > 1
+        ),
+    }
+    return next((message for message, applies in conflicts.items() if applies), None)

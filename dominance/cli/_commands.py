@@ -1,0 +1,127 @@
+"""Running a command: build the estimator, fit it, and report."""
+
+import re
+import sys
+import warnings
+from argparse import Namespace
+from typing import Any
+
+import dominance
+from dominance._decision.result import name_order
+from dominance._parameters import check_execution, check_level, check_order, resolve_seed
+from dominance._report.summary import Summary
+from dominance._report.tables import printable
+from dominance.cli._arguments import TESTS
+from dominance.cli._demo import run_demo
+from dominance.cli._loading import Data, load
+from dominance.cli._writing import check_targets, save_plot, save_table, to_json
+
+# The library's words for things, and the command's.
+_FLAGS = {
+    r"\bsample_weight\b": "--weights",
+    r"\bpair_ids\b": "--pair-ids",
+    r"\bn_bootstrap=": "--n-bootstrap ",
+    r"\bn_bootstrap\b": "--n-bootstrap",
+    r"\bn_jobs\b": "--jobs",
+    r"\brandom_state must be .*;": "--seed must be 0 or more;",
+    r"\bblock_length=": "--block-length ",
+    r"\bblock_length\b": "--block-length",
+    r"\bpaired=False": "--independent",
+    r"WMWDominanceTest\(method='permutation'\)": "--tests wmw-permutation",
+    r"Use method='bootstrap'": "Use --tests wmw",
+}
+
+
+def run(options: Namespace) -> None:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", dominance.DominanceWarning)
+        try:
+            _run(options, caught)
+        except ValueError as error:
+            raise ValueError(_in_command_words(error)) from error
+    for message in _messages(caught):
+        print(f"dominance: warning: {message}", file=sys.stderr)
+
+
+def _run(options: Namespace, caught: list[warnings.WarningMessage]) -> None:
+    check_level(getattr(options, "alpha", 0.05), options.n_bootstrap)
+    check_execution(options.jobs, False)
+    seed = resolve_seed(options.seed)
+    settings = {"n_bootstrap": options.n_bootstrap, "n_jobs": options.jobs, "random_state": seed}
+    if options.command == "demo":
+        run_demo(settings | {"random_state": options.seed or 0})
+        return
+
+    check_targets(options)
+    estimator = _build(options).set_params(**settings)
+    data = load(options)
+    estimator.set_params(
+        alpha=options.alpha,
+        paired=bool(options.paired or options.pair_ids),
+        labels=data.labels,
+        nan_policy="omit",
+        verbose=sys.stderr.isatty(),
+    )
+    estimator.fit(data.X, data.y, **data.keywords)
+
+    facts = {"command": options.command, "seed": seed, "missing": data.missing, "notes": data.notes}
+    document = to_json(estimator, facts | {"warnings": _messages(caught)})
+    if options.output:
+        save_table(estimator, document, options.output)
+    if options.plot:
+        save_plot(estimator, options.plot)
+    print(document if options.json else _to_text(estimator.summary(), data))
+
+
+def _build(options: Namespace) -> Any:
+    if options.order is not None:
+        check_order(options.order)
+    resampling = None
+    if options.time_series or options.block_length is not None:
+        length = "auto" if options.block_length is None else options.block_length
+        resampling = dominance.StationaryBootstrap(length)
+    names = list(dict.fromkeys(name for group in options.tests or [] for name in group))
+    tests = [_build_test(name, options.order, resampling) for name in names]
+    if options.command == "compare":
+        return dominance.DominanceComparison(
+            tests or None, order=options.order, resampling=resampling
+        )
+    if options.command == "invariance":
+        return dominance.InvarianceCheck(*tests or [_build_test("lsw", options.order, resampling)])
+    default = "wmw" if options.order in (None, 1) else "donald-hsu"
+    (test,) = tests or [_build_test(default, options.order, resampling)]
+    return dominance.PairwiseDominance(test, options.correction)
+
+
+def _build_test(name: str, order: int | None, resampling: Any) -> Any:
+    kind, parameters = TESTS[name]
+    test = getattr(dominance, kind)(**parameters)
+    if order not in (None, test._order()):
+        if not hasattr(test, "order"):
+            raise ValueError(f"{name} tests {name_order(test._order())} only, not --order {order}.")
+        test.set_params(order=order)
+    if hasattr(test, "resampling"):
+        return test.set_params(resampling=resampling)
+    if resampling is not None and resampling.block_length != "auto":
+        return test.set_params(subsample_size=round(resampling.block_length))
+    return test
+
+
+def _to_text(summary: Summary, data: Data) -> str:
+    counts = ", ".join(f"{count:,} in {name}" for name, count in data.missing.items())
+    notes = [*data.notes, f"Blank or NA cells, dropped: {counts}."] if counts else data.notes
+    if not notes:
+        return summary
+    return f"{summary}\n\nReading the data:\n" + "\n".join(f"- {printable(n)}" for n in notes)
+
+
+def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
+    return list(dict.fromkeys(_in_command_words(warning.message) for warning in caught))
+
+
+def _in_command_words(message: object) -> str:
+    text = printable(message)
+    for pattern, flag in _FLAGS.items():
+        # Quoted text is the user's own: a column may well be called sample_weight.
+        text = re.sub(rf"(?<!'){pattern}", flag, text)
+    return text

@@ -1,0 +1,42 @@
+"""`dominance demo`: a worked example on the bundled earnings data."""
+
+from typing import Any
+
+from dominance import DominanceComparison, InvarianceCheck, LSWTest, WMWDominanceTest
+from dominance._report.summary import Summary
+from dominance.datasets import load_cps_earnings
+
+
+def run_demo(settings: dict[str, Any]) -> None:
+    cps = load_cps_earnings()
+    earnings, schooling = cps[["re78"]], cps["nodegree"].map({0: "degree", 1: "no degree"})
+    _say(
+        "Does finishing high school go with higher earnings at every level?",
+        f"The data are the 1978 earnings of {len(cps):,} people in the US Current Population "
+        "Survey (Dehejia and Wahba's sample), with and without a high-school degree.",
+        "One group dominates another if, whatever the threshold, no larger a share of it earns "
+        "that little or less. That asks more than a higher mean or median does.",
+        "The first run compiles the tests, which takes some seconds.",
+    )
+    comparison = DominanceComparison(**settings).fit(earnings, schooling)
+    print(comparison.summary(), end="\n\n")
+
+    zero = (cps["re78"] == 0).groupby(schooling).mean()
+    medians = cps["re78"].groupby(schooling).median()
+    _say(
+        "In plain words",
+        f"People with a degree mostly earn more: their median is ${medians['degree']:,.0f} against "
+        f"${medians['no degree']:,.0f}. But {zero['degree']:.1%} of them earned nothing, against "
+        f"{zero['no degree']:.1%} of the others, so at the very bottom the order is reversed.",
+        "A test that says the curves cross has detected that reversal. The modified WMW and "
+        "Donald-Hsu tests are built for it: they set aside the range where the groups are "
+        "clearly apart.",
+        "Next: would the answer change if earnings were measured on another scale?",
+    )
+    for test in (WMWDominanceTest(), LSWTest()):
+        print(InvarianceCheck(test, **settings).fit(earnings, schooling).summary(), end="\n\n")
+    print("For your own data, see: dominance compare --help")
+
+
+def _say(title: str, *paragraphs: str) -> None:
+    print(Summary.compose(title, *paragraphs), end="\n\n", flush=True)

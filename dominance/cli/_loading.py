@@ -1,0 +1,162 @@
+"""From the files and columns that the user named to the arguments of `fit`."""
+
+from argparse import Namespace
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dominance._files.labels import read_group_labels, read_ids
+from dominance._files.names import fold, tidy
+from dominance._files.numbers import read_number_columns
+from dominance._files.opening import read_table
+from dominance._files.table import ReadOptions, Table
+from dominance._samples.columns import listing
+
+_KEYWORDS = {
+    "sample_weight": "weights",
+    "clusters": "clusters",
+    "strata": "strata",
+    "pair_ids": "pair_ids",
+}
+
+
+@dataclass
+class Data:
+    """What `fit` takes, and what there is to say about how it was read."""
+
+    X: Any = None
+    y: Any = None
+    keywords: dict[str, Any] = field(default_factory=dict)
+    labels: list[Any] | None = None
+    missing: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def load(options: Namespace) -> Data:
+    data = Data()
+    if len(options.files) > 1:
+        _load_files(options, data)
+    elif options.columns:
+        values, data.keywords = _load_table(options.files[0], options.columns, options, data)
+        data.X = pd.DataFrame(values).rename(columns=tidy)
+    else:
+        values, data.keywords = _load_table(options.files[0], [options.value], options, data)
+        data.X, data.y = pd.DataFrame(values), data.keywords.pop("y")
+        _check_groups(options, data)
+    return data
+
+
+def _check_groups(options: Namespace, data: Data) -> None:
+    found = list(data.y.cat.remove_unused_categories().cat.categories)
+    has = f"Column {options.group!r} has {len(found):,} label(s) ({listing(found, 12)})"
+    if len(found) < 2:
+        raise ValueError(f"{has}; a comparison needs two.")
+    if len(found) > 2 and options.command != "rank" and not data.labels:
+        raise ValueError(f"{has}. Pick two with --labels FIRST SECOND, or use the rank command.")
+    if data.labels and (n_other := int((~data.y.isin(data.labels)).sum())):
+        data.notes.append(f"{n_other:,} row(s) of other groups are not used.")
+
+
+def _load_files(options: Namespace, data: Data) -> None:
+    wanted = [options.value] if options.value else []
+    parts = [_load_table(path, wanted, options, data) for path in options.files]
+    headings = [tidy(next(iter(values))) for values, _ in parts]
+    stems = ["stdin" if path == "-" else Path(path).stem for path in options.files]
+    names = next(n for n in (headings, stems, options.files) if all(n) and len(set(n)) == len(n))
+    if options.labels:
+        # Labels put the files in order if they are their names, and otherwise name them.
+        known = {fold(own): k for aliases in (stems, names) for k, own in enumerate(aliases)}
+        places = [known.get(fold(label)) for label in options.labels]
+        if None not in places:
+            data.labels = [names[k] for k in places if k is not None]
+        elif len(places) == len(names) and all(p in (None, k) for k, p in enumerate(places)):
+            names = options.labels
+        else:
+            raise ValueError(f"--labels must be among {listing(names)}, or name every file anew.")
+    data.X = {
+        name: next(iter(values.values())) for name, (values, _) in zip(names, parts, strict=True)
+    }
+    data.keywords = {key: tuple(design[key] for _, design in parts) for key in parts[0][1]}
+
+
+def _load_table(
+    path: str, value_names: list[str], options: Namespace, data: Data
+) -> tuple[dict[str, Any], dict[str, pd.Series]]:
+    """The columns of values, and those that go with them, keyed as `fit` knows them."""
+    settings = ReadOptions(
+        options.encoding,
+        options.delimiter,
+        options.decimal,
+        options.sheet,
+        options.no_header,
+        missing=options.na,
+        hints=options.labels or (),
+    )
+    roles = {key: getattr(options, option) for key, option in {"y": "group", **_KEYWORDS}.items()}
+    roles = {key: name for key, name in roles.items() if name}
+    table = read_table(path, [*value_names, *roles.values()], settings)
+    value_names = value_names or list(table.columns)
+
+    weights = [options.weights] if options.weights else []
+    numbers = read_number_columns(table, [*value_names, *weights], settings)
+    values, design = {name: numbers[name] for name in value_names}, {}
+    for key, name in roles.items():
+        if key == "y":
+            design[key], chosen = read_group_labels(table, name, settings, options.labels or ())
+            data.labels = chosen or None
+        else:
+            design[key] = (
+                numbers[name] if key == "sample_weight" else read_ids(table, name, settings)
+            )
+    _note_value_labels(table, value_names)
+
+    prefix = f"{table.source}: " if len(options.files) > 1 else ""
+    columns = values | {roles[key]: column for key, column in design.items()}
+    keeps_places = options.paired and len(options.files) > 1
+    kept, missing = _find_usable_rows(table, columns, list(design.values()), keeps_places)
+    if "pair_ids" in design:
+        ids = design["pair_ids"]
+        is_compared = design["y"].isin(data.labels) | design["y"].isna() if data.labels else True
+        kept &= ~ids.isin(ids[~kept & is_compared]).to_numpy()
+    if not kept.any():
+        raise ValueError(f"{table.source} has no usable rows below its header.")
+    data.missing |= {f"{prefix}{name}".rstrip(": "): count for name, count in missing.items()}
+    data.notes += [f"{prefix}{note}" for note in table.notes]
+    return (
+        {name: column[kept].array for name, column in values.items()},
+        {key: column[kept] for key, column in design.items()},
+    )
+
+
+def _find_usable_rows(
+    table: Table, columns: dict[str, pd.Series], required: list[pd.Series], keeps_places: bool
+) -> tuple[np.ndarray, dict[str, int]]:
+    """The rows to pass on, and each column's count of missing cells.
+
+    Missing values themselves are left for the test to omit, which keeps pairs whole.
+    """
+    gaps = {name: column.isna().to_numpy() for name, column in columns.items()}
+    is_empty = np.logical_and.reduce(list(gaps.values()))
+    if keeps_places:
+        # Where files are matched by position, only empty rows at the end can go.
+        is_empty = np.logical_and.accumulate(is_empty[::-1])[::-1]
+    if is_empty.any():
+        table.notes.append(f"Dropped {is_empty.sum():,} row(s) with only blank or NA cells.")
+    missing = {name: int((gap & ~is_empty).sum()) for name, gap in gaps.items()}
+    kept = ~is_empty
+    for column in required:
+        kept &= column.notna().to_numpy() | (keeps_places & next(iter(gaps.values())))
+    return kept, {name: count for name, count in missing.items() if count}
+
+
+def _note_value_labels(table: Table, names: list[str]) -> None:
+    for name in names:
+        if labels := table.value_labels.get(name):
+            shown = listing(f"{tidy(code)} = {text}" for code, text in sorted(labels.items()))
+            table.notes.append(
+                f"Column {name!r} is compared by its codes ({shown}); drop any that mean "
+                "missing with --na."
+            )

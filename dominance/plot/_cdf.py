@@ -1,0 +1,129 @@
+"""The two cdfs, above their difference."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from dominance._curves.difference import observed_difference
+from dominance._decision.result import DominanceResult, name_order
+from dominance._methods.lorenz_pp import LorenzPPTest
+from dominance._methods.wmw import WMWDominanceTest
+from dominance.plot._display import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PLAIN,
+    VERMILION,
+    Display,
+    add_legend,
+    mark_contact,
+    set_title,
+    thin,
+    wrap,
+)
+
+
+class CDFDisplay(Display):
+    """Both cdfs and, below them, their difference (integrated, above first order).
+
+    Under the null the difference is nowhere positive. Make one with `from_estimator`.
+
+    Parameters
+    ----------
+    result : DominanceResult
+    values : ndarray of shape (n_points,)
+    cdfs : pair of ndarrays of shape (n_points,)
+    knots, difference : ndarray of shape (n_knots,)
+    contact_set : ndarray of shape (n_points,), default=None
+
+    Attributes
+    ----------
+    ax_ : the two Axes
+    figure_, lines_, difference_, area_, contact_ : matplotlib objects
+    """
+
+    def __init__(
+        self,
+        result: DominanceResult,
+        values: np.ndarray,
+        cdfs: tuple[np.ndarray, np.ndarray],
+        knots: np.ndarray,
+        difference: np.ndarray,
+        contact_set: np.ndarray | None = None,
+    ) -> None:
+        self.result = result
+        self.values = values
+        self.cdfs = cdfs
+        self.knots = knots
+        self.difference = difference
+        self.contact_set = contact_set
+
+    @classmethod
+    def _from_fitted(cls, estimator: Any) -> Self:
+        # A copy, so that what is computed here is not kept on the estimator.
+        result, samples = estimator.result_, estimator._distributions_.without_rows()
+        first, second = (m.cdf[m.atoms_upto(samples.grid.size)] / m.size for m in samples.margins)
+        knots = values = samples.grid.astype(float)
+        difference = first - second
+        if result.order > 1:
+            curve = observed_difference(samples, result.order)
+            knots = curve.axis.origin + curve.axis.unit * curve.knots
+            difference = curve.values * (curve.data_unit / curve.curve.size)
+        contact = None if isinstance(estimator, LorenzPPTest) else result.contact_set
+        if isinstance(estimator, WMWDominanceTest):
+            points = np.searchsorted(result.grid[:-1], second - 1e-12)
+            contact = result.contact_set[points]
+        return cls(result, values, (first, second), knots, difference, contact)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on a pair of Axes, on the two halves of a single one, or on a new figure."""
+        if ax is not None and np.size(ax) == 1:
+            ax = _halve(np.ravel(ax)[0])
+        if ax is not None and np.size(ax) != 2:
+            raise ValueError(f"ax must be one Axes or two; got {np.size(ax)}.")
+        layout = {"nrows": 2, "sharex": True, "height_ratios": [3, 2]}
+        top, bottom = np.ravel(self._use_axes(ax, (6.4, 5.8), **layout))
+
+        kept = thin(self.values, *self.cdfs)
+        x = self.values[np.concatenate([[0], kept])]
+        self.lines_ = [
+            top.step(x, np.concatenate([[0], cdf[kept]]), where="post", color=c, linestyle=ls)[0]
+            for cdf, c, ls in zip(self.cdfs, (BLUE, ORANGE), ("-", "--"), strict=True)
+        ]
+        top.set_ylabel("Share at or below")
+        add_legend(top, list(zip(self.lines_, self.result.labels, strict=True)), loc="lower right")
+        set_title(top, self.result)
+        self._plot_difference(bottom)
+        return self
+
+    def _plot_difference(self, ax: Any) -> None:
+        kept = thin(self.knots, self.difference)
+        x, y = self.knots[kept], self.difference[kept]
+        is_step = self.result.order == 1
+        shape = {"step": "post"} if is_step else {"where": y > 0, "interpolate": True}
+        top = np.maximum(y, 0) if is_step else y
+        ax.axhline(0, color=GREY, linewidth=0.8, linestyle="--")
+        self.area_ = ax.fill_between(x, top, color=VERMILION, alpha=0.75, linewidth=0, **shape)
+        style = "steps-post" if is_step else "default"
+        (self.difference_,) = ax.plot(x, y, color="black", linewidth=0.9, drawstyle=style)
+        entries = [(self.area_, "Against the null")]
+        self.contact_ = None
+        if self.contact_set is not None:
+            cells = thin(self.values, self.contact_set.astype(np.int8))
+            self.contact_ = mark_contact(ax, self.values[cells], self.contact_set[cells[:-1]])
+            entries.append((self.contact_, "Contact set"))
+        ax.margins(y=0.12)
+        label = "{} minus {}".format(*self.result.labels)
+        if not is_step:
+            label += f", integrated for {name_order(self.result.order)}"
+        ax.set_ylabel(wrap(label, 26), **PLAIN)
+        ax.set_xlabel("Value")
+        add_legend(ax, entries, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2)
+
+
+def _halve(ax: Any) -> np.ndarray:
+    ax.set_axis_off()
+    bottom = ax.inset_axes((0, 0, 1, 0.36))
+    top = ax.inset_axes((0, 0.46, 1, 0.54), sharex=bottom)
+    top.tick_params(labelbottom=False)
+    return np.array([top, bottom])

@@ -1,0 +1,110 @@
+"""What the displays share: their interface, colours, and text that stays text."""
+
+import textwrap
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.utils.validation import check_is_fitted
+
+from dominance._decision.result import DominanceResult
+from dominance._methods.base import DominanceTest
+from dominance._report.tables import format_pvalue, printable
+from dominance.exceptions import import_extra
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+SKY, PURPLE, GREY = "#56B4E9", "#CC79A7", "#666666"
+
+# Without these, matplotlib would typeset a label such as $x_1$.
+PLAIN = {"parse_math": False, "usetex": False}
+_BUCKETS = 1000
+
+
+class Display(ABC):
+    """A plot. After `plot`, `ax_` and `figure_` are its matplotlib Axes and Figure."""
+
+    ax_: Any
+    figure_: Any
+    _estimator_type: type = DominanceTest
+
+    @classmethod
+    def from_estimator(
+        cls, estimator: Any, X: Any = None, y: Any = None, *, ax: Any = None, **fit_params: Any
+    ) -> Self:
+        """Plot a fitted estimator (or a pipeline that ends in one), or a clone fitted to X, y."""
+        if X is not None:
+            estimator = clone(estimator).fit(X, y, **fit_params)
+        if hasattr(estimator, "steps"):
+            estimator = estimator[-1]
+        if not isinstance(estimator, cls._estimator_type):
+            raise TypeError(
+                f"{cls.__name__} plots a {cls._estimator_type.__name__}; got {estimator!r}."
+            )
+        check_is_fitted(estimator)
+        return cls._from_fitted(estimator).plot(ax=ax)
+
+    @classmethod
+    def _from_fitted(cls, estimator: Any) -> Self:
+        raise TypeError(f"{cls.__name__} is not made from an estimator.")
+
+    @abstractmethod
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on `ax`, or on a new figure."""
+
+    def _use_axes(self, ax: Any, size: tuple[float, float], **layout: Any) -> Any:
+        if ax is None:
+            pyplot = import_extra("matplotlib.pyplot", "plot", "Plotting")
+            _, ax = pyplot.subplots(figsize=size, layout="constrained", **layout)
+        self.ax_, self.figure_ = ax, np.ravel(ax)[0].figure
+        for each in np.ravel(ax):
+            each.spines[["top", "right"]].set_visible(False)
+        return ax
+
+
+def wrap(text: str, width: int = 60) -> str:
+    return textwrap.fill(printable(text), width, break_long_words=False, break_on_hyphens=False)
+
+
+def set_title(ax: Any, result: DominanceResult) -> None:
+    outcome = "rejected" if result.reject else "not rejected"
+    null = wrap(f"Null: {result.null_hypothesis}")
+    answer = f"{result.test}: p = {format_pvalue(result.pvalue)}, {outcome}"
+    ax.set_title(f"{null}\n{answer} at {100 * result.alpha:g}%", fontsize="medium", **PLAIN)
+
+
+def add_legend(ax: Any, entries: list[tuple[Any, Any]], **options: Any) -> Any:
+    """A legend of (artist, label) pairs, on an Axes or a Figure."""
+    # Labels are set afterwards, because matplotlib drops any that starts with an underscore.
+    handles = [artist for artist, _ in entries]
+    legend = ax.legend(handles, ["."] * len(entries), frameon=False, fontsize="small", **options)
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=printable(label), **PLAIN)
+    return legend
+
+
+def mark_contact(ax: Any, edges: np.ndarray, in_contact: np.ndarray) -> Any:
+    """A strip along the bottom, under the cells between `edges` that are in the contact set."""
+    changes = np.flatnonzero(np.diff(in_contact, prepend=False, append=False))
+    starts, stops = edges[changes[::2]], edges[changes[1::2]]
+    spans = list(zip(starts, stops - starts, strict=True))
+    return ax.broken_barh(
+        spans, (0, 0.025), transform=ax.get_xaxis_transform(), color=GREEN, linewidth=0.4
+    )
+
+
+def thin(*series: np.ndarray) -> np.ndarray:
+    """Enough of the points to draw the same picture: local extremes, and both sides of jumps."""
+    n = series[0].size
+    if n <= 8 * _BUCKETS:
+        return np.arange(n)
+    width = n // _BUCKETS
+    starts = np.arange(0, n - width + 1, width)
+    kept = [starts, np.arange(starts[-1] + width - 1, n)]
+    for values in series:
+        buckets = values[: starts.size * width].reshape(-1, width)
+        steps = abs(np.diff(values))
+        jumps = np.argpartition(steps, -_BUCKETS // 2)[-_BUCKETS // 2 :]
+        kept += [starts + buckets.argmin(axis=1), starts + buckets.argmax(axis=1), jumps, jumps + 1]
+    return np.unique(np.concatenate(kept))

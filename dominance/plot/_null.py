@@ -1,0 +1,51 @@
+"""The draws, beside the statistic."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from dominance._decision.result import DominanceResult
+from dominance.plot._display import SKY, VERMILION, Display, add_legend, set_title
+
+
+class NullDistributionDisplay(Display):
+    """A histogram of the draws, with the statistic and the critical value.
+
+    Parameters
+    ----------
+    result : DominanceResult
+
+    Attributes
+    ----------
+    ax_, figure_, histogram_, statistic_line_, critical_line_ : matplotlib objects
+    """
+
+    def __init__(self, result: DominanceResult) -> None:
+        self.result = result
+
+    @classmethod
+    def _from_fitted(cls, estimator: Any) -> Self:
+        return cls(estimator.result_)
+
+    def plot(self, ax: Any = None) -> Self:
+        result, draws = self.result, self.result.null_distribution
+        if draws.size == 0:
+            raise ValueError("method='asymptotic' makes no draws to plot; use kind='pp'.")
+        ax = self._use_axes(ax, (6.4, 4.2))
+        counts, edges = np.histogram(draws, bins=60, range=(0, draws.max() or 1))
+        self.histogram_ = ax.stairs(counts / draws.size, edges, fill=True, color=SKY)
+        self.statistic_line_ = ax.axvline(result.statistic, color=VERMILION, linewidth=2)
+        entries = [
+            (self.histogram_, f"{draws.size:,} draws"),
+            (self.statistic_line_, f"Statistic, {result.statistic:.4g}"),
+        ]
+        self.critical_line_ = None
+        if np.isfinite(result.critical_value):
+            self.critical_line_ = ax.axvline(result.critical_value, color="black", linestyle="--")
+            entries.append((self.critical_line_, f"Critical value, {result.critical_value:.4g}"))
+        ax.set(xlabel="Statistic (large values speak against the null)", ylabel="Share of draws")
+        legend = add_legend(ax, entries, loc="upper right")
+        legend.set_frame_on(True)
+        legend.get_frame().set(edgecolor="none", alpha=0.95)
+        set_title(ax, result)
+        return self

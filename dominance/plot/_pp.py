@@ -1,0 +1,113 @@
+"""The P-P plot."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from dominance._curves.pp import observed_heights, pp_curve
+from dominance._decision.result import DominanceResult
+from dominance._methods.lorenz_pp import LorenzPPTest
+from dominance._methods.wmw import WMWDominanceTest
+from dominance.plot._display import (
+    BLUE,
+    GREY,
+    PLAIN,
+    VERMILION,
+    Display,
+    add_legend,
+    mark_contact,
+    set_title,
+    thin,
+    wrap,
+)
+
+
+class PPDisplay(Display):
+    """The P-P plot, with the area against the null shaded and the contact set marked.
+
+    Under the null the curve is nowhere above the diagonal. For `LorenzPPTest` it is the Lorenz
+    P-P plot, which under the null is nowhere below. Make one with `from_estimator`.
+
+    Parameters
+    ----------
+    result : DominanceResult
+    curve : ndarray of shape (n2,)
+        The heights at i / n2.
+    contact_set : ndarray of shape (n2,), default=None
+    lorenz : bool, default=False
+    area_label : str, default="Against the null"
+
+    Attributes
+    ----------
+    ax_, figure_, line_, area_, contact_ : matplotlib objects
+    """
+
+    def __init__(
+        self,
+        result: DominanceResult,
+        curve: np.ndarray,
+        contact_set: np.ndarray | None = None,
+        *,
+        lorenz: bool = False,
+        area_label: str = "Against the null",
+    ) -> None:
+        self.result = result
+        self.curve = curve
+        self.contact_set = contact_set
+        self.lorenz = lorenz
+        self.area_label = area_label
+
+    @classmethod
+    def _from_fitted(cls, estimator: Any) -> Self:
+        result = estimator.result_
+        if isinstance(estimator, WMWDominanceTest | LorenzPPTest):
+            is_area = getattr(estimator, "functional", "integral") == "integral"
+            label = "Area of the statistic" if is_area else "Against the null"
+            lorenz = isinstance(estimator, LorenzPPTest)
+            return cls(result, result.curve, result.contact_set, lorenz=lorenz, area_label=label)
+        samples = estimator._distributions_
+        curve = observed_heights(samples, pp_curve(samples, interpolate=True)) / samples.first.size
+        if result.order > 1:
+            return cls(result, curve, area_label="Against first order only")
+        atoms = np.searchsorted(samples.second.cdf[1:-1], np.arange(curve.size) + 0.5)
+        return cls(result, curve, result.contact_set[samples.second.positions[atoms]])
+
+    def plot(self, ax: Any = None) -> Self:
+        ax = self._use_axes(ax, (5.4, 5.6))
+        n = self.curve.size
+        kept = thin(self.curve)
+        u = np.concatenate([[0], (kept + 1) / n])
+        heights = self.curve[np.concatenate([[0], kept])]
+        # The statistic compares the curve with the diagonal at the right end of each step.
+        diagonal = np.concatenate([u[1:2], u[1:]])
+        beyond = (np.minimum if self.lorenz else np.maximum)(heights, diagonal)
+        step = "pre" if kept.size == n else None
+
+        (equal,) = ax.plot([0, 1], [0, 1], color=GREY, linewidth=0.8, linestyle="--")
+        self.area_ = ax.fill_between(
+            u, diagonal, beyond, step=step, color=VERMILION, alpha=0.75, linewidth=0
+        )
+        style = "steps-pre" if step else "default"
+        (self.line_,) = ax.plot(u, heights, color=BLUE, linewidth=1.2, drawstyle=style)
+        entries = [
+            (self.line_, "Lorenz P-P plot" if self.lorenz else "P-P plot"),
+            (equal, "Equal distributions"),
+            (self.area_, self.area_label),
+        ]
+        self.contact_ = None
+        if self.contact_set is not None:
+            self.contact_ = mark_contact(ax, u, self.contact_set[kept])
+            entries.append((self.contact_, "Contact set"))
+
+        first, second = self.result.labels
+        x, y = f"Share of {second} at or below a value", f"Share of {first} at or below it"
+        if self.lorenz:
+            x, y = f"Lowest share of {first}", f"Lowest share of {second} with the same total"
+        ax.set_xlabel(wrap(x), **PLAIN)
+        ax.set_ylabel(wrap(y), **PLAIN)
+        ax.set(xlim=(0, 1), ylim=(-0.035, 1.005), aspect="equal")
+        is_high = self.curve[n // 3] > 0.7
+        corner = {"loc": "lower right", "bbox_to_anchor": (1, 0.03)}
+        add_legend(ax, entries, **(corner if is_high else {"loc": "upper left"}))
+        set_title(ax, self.result)
+        return self

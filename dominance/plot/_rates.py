@@ -1,0 +1,102 @@
+"""A study's rejection rates."""
+
+from itertools import cycle
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from dominance._report.tables import printable
+from dominance.plot._display import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PLAIN,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Display,
+    add_legend,
+    wrap,
+)
+
+_OUTCOMES = ["test", "repetitions", "rejections", "rate", "standard_error"]
+_COLOURS = [BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE, "black"]
+_MOST_COLUMNS = 4
+
+
+class RejectionRateDisplay(Display):
+    """Rejection rates, with bars of two standard errors: a line for each test.
+
+    Parameters
+    ----------
+    rates : DataFrame
+        As `StudyResult.rates`.
+    x : str, default=None
+        The column along the axis; by default the one with most values. Each combination of
+        the other settings gets a panel.
+
+    Attributes
+    ----------
+    ax_ : the Axes, or an array of them
+    figure_ : matplotlib Figure
+    """
+
+    def __init__(self, rates: pd.DataFrame, x: str | None = None) -> None:
+        self.rates = rates
+        self.x = x
+
+    def plot(self, ax: Any = None) -> Self:
+        settings = self.rates.drop(columns=_OUTCOMES, errors="ignore").astype(str).fillna("nan")
+        x = settings.nunique().idxmax() if self.x is None else self.x
+        if x not in settings:
+            raise ValueError(f"x must be one of {list(settings)}; got {x!r}.")
+        # A column that only follows x, as n2 may follow n1, makes no panels of its own.
+        by = [name for name in settings if settings.groupby(x)[name].nunique().max() > 1]
+        keys = [settings[name] for name in by]
+        panels = list(self.rates.groupby(keys, sort=False)) if by else [((), self.rates)]
+
+        columns = min(len(panels), _MOST_COLUMNS)
+        rows = -(-len(panels) // columns)
+        size = (6.4, 4.4) if len(panels) == 1 else (3.2 * columns + 1.6, 2.7 * rows + 0.4)
+        axes = np.ravel(self._use_axes(ax, size, nrows=rows, ncols=columns))
+        if axes.size < len(panels):
+            raise ValueError(f"These rates need {len(panels)} Axes; got {axes.size}.")
+        lines: dict[Any, Any] = {}
+        for panel, (key, rates) in zip(axes, panels, strict=False):
+            lines |= self._plot_panel(panel, rates, x)
+            title = ", ".join(
+                v if k == "design" else f"{k} {v}" for k, v in zip(by, key, strict=True)
+            )
+            panel.set_title(wrap(title, 36), fontsize="medium", **PLAIN)
+        for panel in axes[::columns]:
+            panel.set_ylabel("Share rejecting that first dominates second", fontsize="small")
+        for unused in axes[len(panels) :]:
+            unused.set_axis_off()
+        entries = [(line, name) for name, line in lines.items()]
+        if ax is None:
+            add_legend(self.figure_, entries, loc="outside right upper")
+        else:
+            add_legend(axes[0], entries)
+        return self
+
+    def _plot_panel(self, ax: Any, rates: pd.DataFrame, x: str) -> dict[Any, Any]:
+        lines = {}
+        styles = zip(self.rates["test"].unique(), cycle(_COLOURS), cycle("os^vDPX*"))
+        for name, colour, marker in styles:
+            own = rates[rates["test"] == name]
+            is_numeric = own[x].dtype.kind in "if"
+            own = own.sort_values(x) if is_numeric else own
+            style = {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1}
+            if len(own):
+                places = own[x] if is_numeric else own[x].map(printable)
+                errors, line = 2 * own["standard_error"], "-" if is_numeric else "none"
+                lines[name] = ax.errorbar(places, own["rate"], errors, linestyle=line, **style)
+        for level in rates["alpha"].unique():
+            ax.axhline(level, color=GREY, linewidth=0.8, linestyle=":")
+        for label in ax.get_xticklabels() if rates[x].dtype.kind not in "if" else ():
+            label.set(**PLAIN)
+        ax.set_xlabel(printable(x), **PLAIN)
+        ax.set_ylim(bottom=0)
+        return lines

@@ -1,0 +1,41 @@
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+from dominance.datasets import load_cps_earnings
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(20)
+
+
+@pytest.fixture
+def two(rng):
+    """Two positive samples of one size, whose cdfs cross."""
+    return rng.lognormal(0, 0.9, 60), rng.lognormal(0, 0.6, 60)
+
+
+@pytest.fixture(scope="session")
+def cps():
+    return load_cps_earnings()
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    from matplotlib import pyplot
+
+    pyplot.close("all")

@@ -1,0 +1,176 @@
+"""Slow versions of every statistic, written from the definitions. Nothing here uses the package.
+
+A sample is a pair (values, masses). Each test returns its statistic, and a function from two
+resampled samples to one draw. First-order tests use exact fractions.
+"""
+
+import math
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+from scipy import integrate, optimize
+
+
+def sample(values, masses=None):
+    masses = np.ones(len(values), dtype=int) if masses is None else np.asarray(masses)
+    return np.asarray(values).tolist(), [Fraction(mass) for mass in masses.tolist()]
+
+
+def cdf(s, x, strictly=False):
+    return sum(m for v, m in zip(*s, strict=True) if (v < x if strictly else v <= x)) / sum(s[1])
+
+
+def joint_size(a, b):
+    return len(a[0]) * len(b[0]) / (len(a[0]) + len(b[0]))
+
+
+def pooled(a, b):
+    return sorted({*a[0], *b[0]})
+
+
+def pp_plot(a, b, n2, ties):
+    heights, reached = [], {v: cdf(b, v) for v in set(b[0])}
+    for u in (Fraction(i, n2) for i in range(1, n2 + 1)):
+        x = min(v for v in reached if reached[v] >= u - Fraction(1, 10**12))
+        low, high, left, right = cdf(a, x, True), cdf(a, x), cdf(b, x, True), cdf(b, x)
+        heights.append(high if ties == "step" else low + (high - low) * (u - left) / (right - left))
+    return np.array(heights)
+
+
+def wmw(a, b, tau, paired=False, ties="interpolate", rule="weighted"):
+    n1, n2 = len(a[0]), len(b[0])
+    grid = np.array([Fraction(i, n2) for i in range(1, n2 + 1)])
+    heights = pp_plot(a, b, n2, ties)
+    contact, ranks = [], [max(cdf(a, x), cdf(b, y)) for x, y in zip(a[0], b[0], strict=False)]
+    for u, gap in zip(grid, heights - grid, strict=True):
+        both = sum(rank <= u for rank in ranks)
+        variance = u - Fraction(both, n2) if paired else u * (1 - u)
+        size = Fraction(n1 * n2, n1 + n2) * gap**2
+        if tau == np.inf:
+            contact.append(True)
+        elif rule == "uniform":
+            contact.append(size < Fraction(str(tau)) ** 2)
+        else:
+            contact.append(gap > 0 or size < Fraction(str(tau)) ** 2 * variance)
+
+    def area(gaps):
+        return joint_size(a, b) ** 0.5 * float(sum(max(gap, 0) for gap in gaps)) / n2
+
+    return area(heights - grid), lambda c, d: area((pp_plot(c, d, n2, ties) - heights)[contact])
+
+
+def donald_hsu(a, b, recentering):
+    root, points = joint_size(a, b) ** 0.5, pooled(a, b)
+    gaps = np.array([cdf(a, x) - cdf(b, x) for x in points])
+    mu = 0
+    if recentering > -np.inf:
+        bound = Fraction(str(recentering)) ** 2
+        mu = np.array([gap if gap < 0 and len(b[0]) * gap**2 > bound else 0 for gap in gaps])
+
+    def draw(c, d):
+        return root * float(max(np.array([cdf(c, x) - cdf(d, x) for x in points]) - gaps + mu))
+
+    return root * float(max(gaps)), draw
+
+
+def lsw(a, b, kappa, power=2, antiderivative=lambda x: x):
+    n, cells = 2 * joint_size(a, b), list(pairwise(pooled(a, b)))
+
+    def gap(c, d, x):
+        return cdf(c, x) - cdf(d, x)
+
+    def integral(curve, over):
+        terms = ((n**0.5 * float(max(curve(x), 0))) ** power for x, _ in over)
+        widths = (antiderivative(y) - antiderivative(x) for x, y in over)
+        return sum(term * width for term, width in zip(terms, widths, strict=True))
+
+    contact = [(x, y) for x, y in cells if abs(gap(a, b, x)) < Fraction(str(kappa))] or cells
+    statistic = integral(lambda x: gap(a, b, x), cells)
+    return statistic, lambda c, d: integral(lambda x: gap(c, d, x) - gap(a, b, x), contact)
+
+
+def integrated_gap(a, b, order, x):
+    def one(s):
+        values, masses = np.array(s[0], dtype=float), np.array(s[1], dtype=float)
+        powers = np.maximum(np.asarray(x)[..., None] - values, 0) ** (order - 1)
+        return powers @ masses / masses.sum() / math.factorial(order - 1)
+
+    return one(a) - one(b)
+
+
+def higher_order_points(a, b, order, levels):
+    """The data, a fine grid above order 2, and where the unit-free curve meets the levels."""
+    unit = (2 * np.std([*a[0], *b[0]])) ** (order - 1)
+    data = np.array(pooled(a, b), dtype=float)
+    x = data if order == 2 else np.unique(np.linspace(data[:-1], data[1:], 2001))
+    roots = []
+    for level in np.array(levels) * unit:
+
+        def gap(point, level=level):
+            return integrated_gap(a, b, order, point) - level
+
+        changes = np.flatnonzero(gap(x)[:-1] * gap(x)[1:] < 0)
+        roots += [optimize.brentq(gap, x[k], x[k + 1], xtol=1e-15) for k in changes]
+    return np.union1d(x, roots), unit
+
+
+def donald_hsu_of_order(a, b, order, recentering):
+    root, level = joint_size(a, b) ** 0.5, recentering / len(b[0]) ** 0.5
+    x, unit = higher_order_points(a, b, order, [level] if level > -np.inf else [])
+    gaps = integrated_gap(a, b, order, x)
+    mu = np.where(gaps < level * unit * (1 + 1e-9), gaps, 0)
+    return root * gaps.max(), lambda c, d: root * max(integrated_gap(c, d, order, x) - gaps + mu)
+
+
+def lsw_of_order(a, b, order, kappa, power=2, weight=np.ones_like):
+    n = 2 * joint_size(a, b)
+    x, unit = higher_order_points(a, b, order, [-kappa, kappa])
+    contact = abs(integrated_gap(a, b, order, (x[:-1] + x[1:]) / 2)) < kappa * unit
+
+    def integral(curve, cells):
+        nodes = np.linspace(x[:-1], x[1:], 4001 if order == 2 else 3)[:, cells]
+        heights = (n**0.5 * np.maximum(curve(nodes), 0)) ** power * weight(nodes)
+        return integrate.simpson(heights, x=nodes, axis=0).sum()
+
+    def observed(nodes):
+        return integrated_gap(a, b, order, nodes)
+
+    def draw(c, d):
+        return integral(lambda at: integrated_gap(c, d, order, at) - observed(at), contact)
+
+    return integral(observed, slice(None)), draw
+
+
+def lorenz(s, u):
+    total, done = 0, 0
+    for value, mass in sorted(zip(*s, strict=True)):
+        share = mass / sum(s[1])
+        total += Fraction(value) * min(share, max(u - done, 0))
+        done += share
+    return total
+
+
+def lorenz_pp_plot(a, b, n2):
+    corners = sorted({0, *(cdf(b, v) for v in b[0])})
+    heights = [lorenz(b, v) for v in corners]
+
+    def inverse(y):
+        k = max(k for k, height in enumerate(heights) if height <= y)
+        if k == len(corners) - 1:
+            return 1
+        slope = (heights[k + 1] - heights[k]) / (corners[k + 1] - corners[k])
+        return corners[k] + (y - heights[k]) / slope
+
+    return np.array([float(inverse(lorenz(a, Fraction(i, n2)))) for i in range(1, n2 + 1)])
+
+
+def lorenz_pp(a, b, functional, contact):
+    n2, reduce = len(b[0]), np.max if functional == "sup" else np.mean
+    plot = lorenz_pp_plot(a, b, n2)
+
+    def size(gaps):
+        return joint_size(a, b) ** 0.5 * reduce(np.maximum(gaps, 0))
+
+    statistic = size(np.arange(1, n2 + 1) / n2 - plot)
+    return statistic, lambda c, d: size((plot - lorenz_pp_plot(c, d, n2)) * contact)
