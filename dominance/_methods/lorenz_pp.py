@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.utils import Tags
 
 from dominance._compile import compiled
 from dominance._curves.lorenz import LorenzCurve, lorenz_curve, lorenz_scratch, trace_lorenz
@@ -73,6 +74,11 @@ class LorenzPPTest(DominanceTest):
         self.functional = functional
         self.resampling = resampling
 
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.positive_only = True
+        return tags
+
     def _name(self) -> str:
         return f"Lorenz P-P ({'standard' if self.tau == np.inf else 'modified'})"
 
@@ -127,9 +133,9 @@ def _refuse_negative(samples: Samples) -> None:
     for margin, label in zip(samples.margins, samples.labels, strict=True):
         if margin.positions[0] < n_negative_values:
             raise ValueError(
-                f"LorenzPPTest needs values of 0 or more, but sample {label!r} has negative ones, "
-                f"down to {samples.grid[margin.positions[0]]}. DonaldHsuTest(order=2), "
-                "BarrettDonaldTest(order=2) and LSWTest(order=2) accept them."
+                f"Negative values in data: sample {label!r} has negative ones, down to "
+                f"{samples.grid[margin.positions[0]]}, and LorenzPPTest needs 0 or more. "
+                "DonaldHsuTest(order=2), BarrettDonaldTest(order=2) and LSWTest(order=2) take any."
             )
 
 

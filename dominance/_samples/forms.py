@@ -1,11 +1,12 @@
 """The forms of `fit`, split into labelled groups of rows."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from dominance._parameters import check_choice
 from dominance._samples.columns import (
@@ -61,7 +62,7 @@ def read_groups(
     design = {name: value for name, value in arguments.items() if value is not None}
     pair_ids = design.pop("pair_ids", None)
 
-    if isinstance(X, Mapping):
+    if isinstance(X, Mapping) and not sparse.issparse(X):
         if y is not None:
             raise ValueError("With a dict of samples as X, y must be None.")
         columns = [read_column(sample, f"X[{key!r}]") for key, sample in X.items()]
@@ -132,6 +133,9 @@ def _split_by_label(
     if pair_ids is not None and paired is not None and not paired:
         raise ValueError("pair_ids was given with paired=False; leave one of them out.")
     values = columns[0]
+    if isinstance(y, pd.Series) and _is_numbered(values):
+        # A pipeline numbers the rows of a plain array afresh, so y's index is the real one.
+        values = replace(values, index=y.index)
     names, rows = group_rows(_by_row("y", y, values, "X"), labels, many)
     if pair_ids is not None:
         rows = match_pairs(_by_row("pair_ids", pair_ids, values, "X"), rows, names)
@@ -141,6 +145,10 @@ def _split_by_label(
         for label, kept in zip(names, rows, strict=True)
     ]
     return Groups(members, pair_ids is not None, [values.name])
+
+
+def _is_numbered(column: Column) -> bool:
+    return column.index is not None and column.index.equals(pd.RangeIndex(len(column)))
 
 
 def _by_row(argument: str, data: Any, rows: Column, rows_argument: str) -> pd.Series:

@@ -84,7 +84,7 @@ def _load_files(options: Namespace, data: Data) -> None:
 
 def _load_table(
     path: str, value_names: list[str], options: Namespace, data: Data
-) -> tuple[dict[str, Any], dict[str, pd.Series]]:
+) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
     """The columns of values, and those that go with them, keyed as `fit` knows them."""
     settings = ReadOptions(
         options.encoding,
@@ -126,8 +126,8 @@ def _load_table(
     data.missing |= {f"{prefix}{name}".rstrip(": "): count for name, count in missing.items()}
     data.notes += [f"{prefix}{note}" for note in table.notes]
     return (
-        {name: column[kept].array for name, column in values.items()},
-        {key: column[kept] for key, column in design.items()},
+        {name: column[kept].reset_index(drop=True) for name, column in values.items()},
+        {key: column[kept].reset_index(drop=True) for key, column in design.items()},
     )
 
 

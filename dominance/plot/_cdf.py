@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from dominance._curves.difference import observed_difference
-from dominance._decision.result import DominanceResult, name_order
+from dominance._decision.result import DominanceResult
 from dominance._methods.lorenz_pp import LorenzPPTest
 from dominance._methods.wmw import WMWDominanceTest
 from dominance.plot._display import (
@@ -113,9 +113,11 @@ class CDFDisplay(Display):
             self.contact_ = mark_contact(ax, self.values[cells], self.contact_set[cells[:-1]])
             entries.append((self.contact_, "Contact set"))
         ax.margins(y=0.12)
-        label = "{} minus {}".format(*self.result.labels)
+        label = "cdf of {} minus cdf of {}".format(*self.result.labels)
         if not is_step:
-            label += f", integrated for {name_order(self.result.order)}"
+            label += ", integrated" + (
+                f" {times} times" if (times := self.result.order - 1) > 1 else ""
+            )
         ax.set_ylabel(wrap(label, 26), **PLAIN)
         ax.set_xlabel("Value")
         add_legend(ax, entries, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2)

@@ -80,8 +80,11 @@ class PPDisplay(Display):
         heights = self.curve[np.concatenate([[0], kept])]
         # The statistic compares the curve with the diagonal at the right end of each step.
         diagonal = np.concatenate([u[1:2], u[1:]])
+        step = "pre" if kept.size == n and not self.lorenz else None
+        if step is None:
+            diagonal = u
+            heights[0] = max(0, 2 * self.curve[0] - self.curve[1])  # Extended back to u = 0.
         beyond = (np.minimum if self.lorenz else np.maximum)(heights, diagonal)
-        step = "pre" if kept.size == n else None
 
         (equal,) = ax.plot([0, 1], [0, 1], color=GREY, linewidth=0.8, linestyle="--")
         self.area_ = ax.fill_between(

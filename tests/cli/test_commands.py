@@ -1,0 +1,182 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import dominance
+from dominance import (
+    DominanceComparison,
+    DonaldHsuTest,
+    InvarianceCheck,
+    LMWTest,
+    LSWTest,
+    PairwiseDominance,
+    StationaryBootstrap,
+    WMWDominanceTest,
+)
+
+LONG = "long.csv --value x --group g"
+WIDE = "wide.csv --columns after before"
+SEEDED = {"n_bootstrap": 300, "random_state": 3}
+
+
+@pytest.fixture
+def long(command, rng):
+    ids = np.arange(240) // 3
+    rows = pd.DataFrame({"x": rng.poisson(9, 240), "g": [1978, 1986, 1990] * 80, "id": ids})
+    rows = rows.assign(w=rng.uniform(1, 3, 240), c=ids // 2, s=ids // 40)
+    rows.to_csv("long.csv", index=False)
+    return rows
+
+
+@pytest.fixture
+def wide(command, two):
+    rows = pd.DataFrame({"after": two[0], "before": two[1]})
+    rows.to_csv("wide.csv", index=False)
+    return rows
+
+
+def rows_of(estimator, *data, **design):
+    return estimator.set_params(**SEEDED).fit(*data, **design).results_.to_dict("records")
+
+
+@pytest.mark.parametrize(
+    ("words", "estimator"),
+    [
+        ("compare --labels 1986 1978", DominanceComparison(labels=(1986, 1978))),
+        ("compare --labels 1986 1978 --order 2", DominanceComparison(order=2, labels=(1986, 1978))),
+        ("invariance --labels 1990 1978", InvarianceCheck(LSWTest(), labels=(1990, 1978))),
+        ("rank --correction bh --jobs 2", PairwiseDominance(correction="bh")),
+        ("rank --order 3 --alpha 0.2", PairwiseDominance(DonaldHsuTest(order=3), alpha=0.2)),
+    ],
+)
+@pytest.mark.parametrize(
+    "flags", [{}, {"weights": "w", "clusters": "c", "strata": "s"}, {"pair-ids": "id"}]
+)
+def test_numbers_equal_the_librarys(answer, long, words, estimator, flags):
+    name, options = words.split(" ", 1)
+    found = answer(name, LONG, options, *(f"--{flag} {column}" for flag, column in flags.items()))
+    keywords = {"weights": "sample_weight", "pair-ids": "pair_ids"}
+    design = {keywords.get(flag, flag): long[column] for flag, column in flags.items()}
+    assert found["results"] == rows_of(estimator, long[["x"]], long["g"], **design)
+
+
+@pytest.mark.parametrize(
+    ("flags", "params"),
+    [
+        ("--paired --time-series", {"resampling": StationaryBootstrap()}),
+        ("--paired --block-length 4", {"resampling": StationaryBootstrap(4)}),
+        ("--paired --tests lmw,dh", {"tests": [LMWTest(), DonaldHsuTest()]}),
+        (
+            "--independent --tests wmw-permutation",
+            {"tests": [WMWDominanceTest(method="permutation")], "paired": False},
+        ),
+    ],
+)
+def test_columns(answer, wide, flags, params):
+    assert answer("compare", WIDE, flags)["results"] == rows_of(DominanceComparison(**params), wide)
+
+
+def test_a_missing_weight_drops_its_pair(answer, long):
+    long.assign(w=long["w"].mask(long.index == 0)).to_csv("long.csv", index=False)
+    found, rest = answer("rank", LONG, "--weights w --pair-ids id"), long[3:]
+    design = {"sample_weight": rest["w"], "pair_ids": rest["id"]}
+    assert found["results"] == rows_of(PairwiseDominance(), rest[["x"]], rest["g"], **design)
+    assert found["missing"] == {"w": 1}
+
+
+def test_the_chosen_seed_is_reported(command, wide):
+    _, out, err = command("compare", WIDE, "--paired --json")
+    document = json.loads(out)
+    assert (document["format_version"], document["package_version"]) == (1, dominance.__version__)
+    assert err == ""
+    assert command("compare", WIDE, f"--paired --json --seed {document['seed']}")[1] == out
+    assert "seed 12" in command("compare", WIDE, "--paired --seed 12")[1]
+
+
+def test_warnings_go_to_standard_error_once(command):
+    Path("few.csv").write_text("a,b\n1,3\n2,4\n")
+    _, out, err = command("compare few.csv --columns a b --independent --json")
+    assert err.count("\n") == len(json.loads(out)["warnings"]) == 1
+    assert "--tests wmw-permutation" in err
+    out = command("compare few.csv --columns a b --independent --json --tests wmw-permutation")[1]
+    assert json.loads(out)["results"][0]["critical_value"] is None
+
+
+@pytest.mark.parametrize("extension", ["csv", "tsv", "md", "html", "tex", "txt", "json"])
+def test_output_and_plot(answer, wide, extension):
+    answer("compare", WIDE, f"--paired --output out.{extension} --plot pp.png")
+    assert "after dominates before at first order" in Path(f"out.{extension}").read_text()
+    assert Path("pp.png").read_bytes().startswith(b"\x89PNG")
+    assert len(list(Path().iterdir())) == 3
+
+
+def test_a_workbook_holds_labels_as_text(answer, wide):
+    wide.set_axis(["=1+1", "b"], axis=1).to_csv("wide.csv", index=False)
+    answer("compare wide.csv --columns =1+1 b --paired --output out.xlsx")
+    cell = openpyxl.load_workbook("out.xlsx").active["B2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_the_input_is_never_overwritten(refusal, wide):
+    Path("link.csv").symlink_to("wide.csv")
+    for name in ("wide.csv", "./link.csv"):
+        assert "overwrite the input" in refusal("compare", WIDE, f"--paired --output {name}")
+
+
+def test_a_failed_write_leaves_the_old_file(refusal, wide, monkeypatch):
+    def fail(path, text, **_):
+        path.write_bytes(text[:10].encode())
+        raise OSError("No space left on device")
+
+    Path("out.csv").write_text("old")
+    monkeypatch.setattr(Path, "write_text", fail)
+    assert "No space" in refusal("compare", WIDE, "--paired --output out.csv")
+    assert Path("out.csv").read_text() == "old"
+    assert len(list(Path().iterdir())) == 2
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (f"compare {WIDE}", "--paired or --independent"),
+        ("compare wide.csv --columns aftr before --paired", "Did you mean 'after'"),
+        ("compare wide.csv --value afer --group befor", "Did you mean 'after'"),
+        ("compare wide.csv wide.csv", "different files"),
+        ("compare wide.csv long.csv", "choose one with --value"),
+        ("compare absent.csv --value x --group g", "absent.csv: No such file"),
+        (f"compare {LONG}", "Pick two with --labels"),
+        (f"compare {LONG} --labels 1987 1978", "no label '1987'"),
+        (f"rank {LONG} --paired", "needs --pair-ids"),
+        (f"rank {LONG} --tests wmw lsw", "takes one test"),
+        (f"rank {LONG} --tests ks", "not among"),
+        (f"rank {LONG} --tests wmw --order 2", "first order only"),
+        (f"rank {LONG} --tests wmw-permutation --clusters c", "cannot be combined with --weights"),
+        (f"rank {LONG} --n-bootstrap 5", "--n-bootstrap 5 is too few"),
+        (f"rank {LONG} --seed -1", "--seed must be"),
+        (f"rank {LONG} --output out.doc", "must end in"),
+        (f"rank {LONG} --output nowhere/out.csv", "folder is missing"),
+        (f"rank {LONG} --encoding klingon", "not a known encoding"),
+    ],
+)
+def test_errors_are_one_line(refusal, long, wide, words, message):
+    assert message in refusal(words)
+
+
+def test_demo(command):
+    status, out, _ = command("demo --n-bootstrap 1000")
+    assert status == 0
+    for part in ("0.0896554", "The tests disagree", "In plain words", "Invariance of the LSW"):
+        assert part in out
+
+
+def test_help_imports_nothing_slow():
+    words = [sys.executable, "-X", "importtime", "-m", "dominance", "compare", "--help"]
+    result = subprocess.run(words, capture_output=True, text=True, check=True)
+    assert "--columns" in result.stdout
+    assert "numpy" not in result.stderr

@@ -1,0 +1,92 @@
+import io
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.text import Text
+
+from dominance import (
+    DominanceComparison,
+    DonaldHsuTest,
+    InvarianceCheck,
+    LSWTest,
+    PairwiseDominance,
+    PPDisplay,
+    WMWDominanceTest,
+)
+from dominance.simulation import CustomDesign, PPDesign, run_study
+from tests.support import AWKWARD_LABELS, every_test, quick
+
+# Not valid mathtext, and a name that legends hide.
+HOSTILE = r"$\nonsense{$", "_private"
+
+
+def visible_text(display):
+    display.figure_.savefig(io.BytesIO(), format="png", dpi=20)
+    texts = display.figure_.findobj(
+        lambda artist: isinstance(artist, Text) and artist.get_visible()
+    )
+    assert not [text for text in texts if "$" in text.get_text() and text.get_parse_math()]
+    return " ".join(" ".join(text.get_text() for text in texts).split())
+
+
+@every_test
+@pytest.mark.parametrize("plot", ["pp", "cdf", "null"])
+def test_every_plot_states_the_null_in_plain_text(two, kind, plot):
+    text = visible_text(quick(kind, labels=HOSTILE).fit(*two).plot(plot))
+    assert f"Null: {HOSTILE[0]} dominates _private at" in text
+
+
+@pytest.mark.parametrize("plot", ["pp", "cdf", "null"])
+def test_higher_orders_are_named(two, plot):
+    assert "third order" in visible_text(quick(LSWTest, order=3).fit(*two).plot(plot))
+
+
+def test_shaded_area_is_the_statistic_and_the_strip_is_the_contact_set(two):
+    test = quick(WMWDominanceTest).fit(*two)
+    display = test.plot()
+
+    def area(path):
+        x, y = path.vertices.T
+        return abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
+
+    assert sum(map(area, display.area_.get_paths())) * np.sqrt(30) == pytest.approx(test.statistic_)
+    widths = [np.ptp(path.vertices[:, 0]) for path in display.contact_.get_paths()]
+    assert sum(widths) == pytest.approx(test.contact_set_.mean())
+    assert 0 < test.contact_set_.mean() < 1
+
+
+def test_large_samples_are_thinned_but_keep_their_extremes(rng):
+    test = quick(DonaldHsuTest, n_bootstrap=20).fit(*rng.lognormal(size=(2, 200_000)))
+    drawn = test.plot().difference_.get_ydata()
+    assert drawn.size < 10_000
+    assert (drawn.min(), drawn.max()) == pytest.approx((test.curve_.min(), test.curve_.max()))
+    assert test.plot("pp").line_.get_xdata().size < 10_000
+
+
+def test_from_estimator_fits_a_clone_and_uses_given_axes(two):
+    test, (_, (left, right)) = quick(WMWDominanceTest), pyplot.subplots(ncols=2)
+    assert PPDisplay.from_estimator(test, *two, ax=left).ax_ is left
+    assert not hasattr(test, "pvalue_")
+    assert test.fit(*two).plot("cdf", ax=right).figure_ is right.figure
+    with pytest.raises(ValueError, match="kind must be"):
+        test.plot("pie")
+
+
+def test_objects_that_run_several_tests(two, rng):
+    assert "WMW (modified)" in visible_text(quick(DominanceComparison).fit(*two).plot())
+    check = quick(InvarianceCheck, LSWTest()).fit(*two)
+    assert check.plot(transform="log").values.min() < 0
+    groups = dict(zip(AWKWARD_LABELS, rng.normal(size=(4, 30)), strict=True))
+    text = visible_text(quick(PairwiseDominance, n_bootstrap=240).fit(groups).plot())
+    assert all(label in text for label in AWKWARD_LABELS)
+
+
+def test_rejection_rates():
+    few = {"repetitions": 5, "n_bootstrap": 20, "random_state": 0}
+    designs = [PPDesign("interior_null", g, n=20, rho=r) for g in (0, 0.5, 1) for r in (0, 0.5)]
+    display = run_study(designs, dict.fromkeys(HOSTILE, LSWTest()), **few).plot()
+    assert [ax.get_title() for ax in display.ax_] == ["rho 0.0", "rho 0.5"]
+    assert "_private" in visible_text(display)
+    named = [CustomDesign(lambda rng: rng.normal(size=(2, 9)), name) for name in HOSTILE]
+    assert HOSTILE[0] in visible_text(run_study(named, **few).plot())

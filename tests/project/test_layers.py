@@ -1,0 +1,74 @@
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import dominance
+
+PACKAGE = Path(dominance.__file__).parent
+LAYERS = [
+    *["exceptions", "_compile", "_parameters", "datasets"],
+    *["_samples", "resampling", "_curves", "_decision", "_report", "_methods", "_multiple"],
+    *["simulation", "plot", "_files", "cli", "__main__"],
+]
+
+
+def imports(node):
+    """What a module imports, apart from for type checking and inside `plot` methods."""
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.ImportFrom):
+            yield child.module
+        elif isinstance(child, ast.Import):
+            yield from (alias.name for alias in child.names)
+        elif isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING":
+            continue
+        elif not (isinstance(child, ast.FunctionDef) and child.name == "plot"):
+            yield from imports(child)
+
+
+def test_imports_run_one_way():
+    upwards = []
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for name in imports(ast.parse(path.read_text("utf-8"))):
+            package, target, *_ = [*name.split("."), "cli"]
+            is_above = package == "dominance" and LAYERS.index(target) > LAYERS.index(layer)
+            if is_above or package == "matplotlib":
+                upwards.append((path.name, name))
+    assert upwards == []
+
+
+def test_every_public_name_resolves_and_is_documented():
+    reference = (Path(__file__).parents[2] / "docs" / "api.md").read_text("utf-8")
+    for module in (dominance, dominance.plot, dominance.simulation, dominance.datasets):
+        for name in module.__all__:
+            assert "{shared" not in getattr(module, name).__doc__
+            assert f"`{name}" in reference
+
+
+def test_works_where_no_cache_can_be_written_and_without_extras(tmp_path):
+    copy = shutil.copytree(PACKAGE, tmp_path / "dominance", ignore=lambda *_: ["__pycache__"])
+    # A file in the place of each cache folder stops even root.
+    for folder in {path.parent for path in copy.rglob("*.py")}:
+        (folder / "__pycache__").touch()
+    blocked = str(copy / "__pycache__" / "home")
+    environment = os.environ | dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked)
+    script = """
+import sys
+sys.modules.update(dict.fromkeys(["matplotlib", "arch", "distributed"]))
+from dominance import *
+test = DonaldHsuTest().fit(range(50), range(30, 80))
+print(test.statistic_, sys.modules["dominance"].__file__)
+test.plot()
+"""
+    result = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert result.stdout.startswith(f"3.0 {copy}")
+    assert "'plot' extra" in result.stderr
