@@ -3,17 +3,15 @@
 Run it on an idle machine. The things compared take turns, and each keeps its best time.
 """
 
-import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
-from benchmarks.report import save
+from benchmarks.report import run_sections
 from dominance import (
     BarrettDonaldTest,
     DominanceComparison,
@@ -144,15 +142,6 @@ def peers() -> Iterator[Row]:
     yield "WMW, tau=inf", "per draw, SciPy / this", theirs, theirs / 1000 / (ours / DRAWS)
 
 
-def main() -> None:
-    sections = {f.__name__: f for f in (indices, ties, threads, scaling, extensions, peers)}
-    rows = [row for name in sys.argv[1:] or sections for row in sections[name]()]
-    table = pd.DataFrame(rows, columns=["test", "ratio_of", "numerator_seconds", "ratio"])
-    if sys.argv[1:]:
-        print(table.to_string(index=False))
-    else:
-        save(table, "speed")
-
-
 if __name__ == "__main__":
-    main()
+    sections = [indices, ties, threads, scaling, extensions, peers]
+    run_sections("speed", sections, ["test", "ratio_of", "numerator_seconds", "ratio"])

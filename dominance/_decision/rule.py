@@ -1,5 +1,6 @@
 """Critical value and p-value."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +13,8 @@ from dominance._curves.rounding import settle_ties
 # k / N, with no Monte Carlo error, for a "complete" list of splits or blocks.
 Counting = Literal["bootstrap", "random", "complete"]
 
+_PIECE = 2**16
+
 
 @dataclass(frozen=True)
 class Decision:
@@ -23,8 +26,10 @@ class Decision:
 
 def find_pvalue(statistic: float, draws: np.ndarray, floor: float, counting: Counting) -> float:
     """The p-value, with draws raised to `floor`. Near-ties in `draws` are settled in place."""
-    settle_ties(draws, statistic)
-    reached = draws.size if floor >= statistic else int(np.count_nonzero(draws >= statistic))
+    reached = 0
+    for piece in _pieces(draws, _PIECE):
+        settle_ties(piece, statistic)
+        reached += piece.size if floor >= statistic else int(np.count_nonzero(piece >= statistic))
     extra = counting == "random"
     return max(reached + extra, 1) / (draws.size + extra)
 
@@ -40,7 +45,20 @@ def decide(
     allowed = next(k for k in range(int(alpha * total) + 1, -1, -1) if k / total <= alpha)
     critical_value = np.inf
     if allowed > 0:
-        place = draws.size - 1 - (allowed - extra)
-        critical_value = max(floor, float(np.partition(draws, place)[place]))
+        critical_value = max(floor, _kth_largest(draws, allowed - extra + 1))
     error = 0.0 if counting == "complete" else float(np.sqrt(pvalue * (1 - pvalue) / draws.size))
     return Decision(pvalue, critical_value, error, 1 / total)
+
+
+def _pieces(draws: np.ndarray, size: int) -> Iterator[np.ndarray]:
+    """Views, so that no step needs a second array as long as the draws."""
+    return (draws[start : start + size] for start in range(0, draws.size, size))
+
+
+def _kth_largest(draws: np.ndarray, k: int) -> float:
+    largest = draws[:0]
+    for piece in _pieces(draws, max(_PIECE, k // 4)):
+        largest = np.concatenate([largest, piece])
+        largest.partition(-min(k, largest.size))
+        largest = largest[-k:]
+    return float(largest[0])

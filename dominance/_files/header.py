@@ -17,12 +17,16 @@ Row = Sequence[Any]
 
 
 class Header(NamedTuple):
-    """The data start at row `start` (from 0); `places` are the wanted columns; `width` is all."""
+    """The data start at row `start` (from 0), and the wanted columns are at `places`.
+
+    `width` counts the header's cells up to the last name, and `n_cells` all of them.
+    """
 
     start: int
     places: dict[str, int]
     width: int
     notes: list[str]
+    n_cells: int
 
 
 def filled(row: Row) -> list[int]:
@@ -52,7 +56,7 @@ def find_header(rows: list[Row], names: Sequence[str], source: str, options: Rea
         best.sort(key=lambda k: -len(filled(rows[k])))
     row = rows[best[0]]
     places = locate(names, row, source)
-    return Header(best[0] + 1, places, filled(row)[-1] + 1, _note_title(rows[: best[0]]))
+    return Header(best[0] + 1, places, filled(row)[-1] + 1, _note_title(rows[: best[0]]), len(row))
 
 
 def check_last_row(row: Row, header: Header, number: int, source: str) -> None:
@@ -80,7 +84,13 @@ def _find_only_column(rows: list[Row], source: str, options: ReadOptions) -> Hea
     place = used[0]
     if above and not options.no_header:
         name = tidy(rows[above[-1]][place])
-        return Header(above[-1] + 1, {name: place}, place + 1, _note_title(rows[: above[-1]]))
+        if above[-1] - 1 in above and _may_be_value(name, rows[above[-1] - 1]):
+            raise ValueError(
+                f"{source}, row {above[-1] + 1}: {name!r} is not a number. Correct it or, if it "
+                "is the heading, name it with --value."
+            )
+        notes = _note_title(rows[: above[-1]])
+        return Header(above[-1] + 1, {name: place}, place + 1, notes, len(rows[above[-1]]))
     cells = [tidy(row[place]) for row in rows[first:] if filled(row)]
     years = [re.fullmatch(r"(19|20)[0-9][0-9]", cell) is not None for cell in cells]
     if years[0] and sum(years) <= len(years) / 10 and not options.no_header:
@@ -88,7 +98,14 @@ def _find_only_column(rows: list[Row], source: str, options: ReadOptions) -> Hea
             f"{source}, row {first + 1}: {cells[0]} may be a heading or a value. "
             f"Use --value {cells[0]} if it is a heading, and --no-header if not."
         )
-    return Header(0, {"": place}, place + 1, ["There is no header: the first row is a value."])
+    notes = ["There is no header: the first row is a value."]
+    return Header(0, {"": place}, place + 1, notes, len(rows[first]))
+
+
+def _may_be_value(cell: str, row_above: Row) -> bool:
+    """Whether this may be a spoilt first value under a heading, not a heading under a title."""
+    is_one_word = len(" ".join(map(tidy, row_above)).split()) == 1
+    return is_one_word or re.search(r"\d|^[#?-]|^\+?inf", cell, re.IGNORECASE) is not None
 
 
 def _note_title(rows: list[Row]) -> list[str]:

@@ -50,4 +50,4 @@ def suggest(name: str, known: Sequence[Any], noun: str) -> str:
         spellings[key] for key in difflib.get_close_matches(fold(name), spellings, cutoff=0.5)
     ]
     guess = f"Did you mean {' or '.join(map(repr, nearest))}? " if nearest else ""
-    return f"{guess}Its {noun} are {listing(known, 12)}."
+    return f"{guess}Its {noun} are {listing(known, 12)}." if known else f"It has no {noun}."

@@ -38,7 +38,7 @@ def read_text(data: bytes, names: Sequence[str], source: str, options: ReadOptio
     head = list(islice(open_lines(), LOOK_AHEAD))
     delimiter = options.delimiter or _find_delimiter(head, names)
     header = find_header(_split(head, delimiter), names, source, options)
-    if header.width == 1 and not options.delimiter and not _has_padding(head, header, delimiter):
+    if header.n_cells == 1 and not options.delimiter:
         delimiter = _NO_DELIMITER
 
     reader = csv.reader(open_lines(), delimiter=delimiter, skipinitialspace=True)
@@ -88,31 +88,29 @@ def _find_delimiter(head: list[str], names: Sequence[str]) -> str:
     return " " if rate(best)[0] < rate(" ")[0] == len(names) > 1 else best
 
 
-def _has_padding(head: list[str], header: Header, delimiter: str) -> bool:
-    """Whether a lone heading is followed by delimiters, as after a column was cleared."""
-    return header.start > 0 and len(_split(head, delimiter)[header.start - 1]) > 1
-
-
 def _chunks(
     reader: Iterator[list[str]], header: Header, source: str
 ) -> Iterator[tuple[list[list[str]], np.ndarray]]:
     """Rows that reach every wanted column, with their numbers in the file."""
-    done = header.start
+    done, n_short = header.start, 0
     last: tuple[Row, int] = [], 0
     while rows := list(islice(reader, CHUNK)):
         widths = np.fromiter(map(len, rows), np.int64, len(rows))
-        for k in np.flatnonzero(widths != header.width).tolist():
+        for k in np.flatnonzero(widths != header.n_cells).tolist():
             if any(map(str.strip, rows[k][header.width :])):
                 raise ValueError(
                     f"{source}, row {done + k + 1} has {widths[k]} cells under a header of "
                     f"{header.width}: {rows[k]!r:.80}. Quote cells that hold the delimiter, "
                     "or name the right one with --delimiter."
                 )
+            n_short += bool(widths[k] < header.width and filled(rows[k]))
             rows[k] += [""] * (header.width - widths[k])
         ends = ((rows[k], done + k + 1) for k in reversed(range(len(rows))) if filled(rows[k]))
         last = next(ends, last)
         yield rows, np.arange(done + 1, done + len(rows) + 1)
         done += len(rows)
+    if n_short:
+        header.notes.append(f"{n_short:,} row(s) end early; their last cells are read as blank.")
     check_last_row(last[0], header, last[1], source)
 
 

@@ -2,8 +2,9 @@
 
 import pkgutil
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,32 +36,40 @@ class _Pass(NamedTuple):
     stacks: list[_Stack]
 
 
+class _Drawn(NamedTuple):
+    """For each stack of a pass, an array with a row for each test and a column for each draw."""
+
+    number: int
+    block: Block
+    outputs: list[np.ndarray]
+
+
 def draw_all(
     prepared: Sequence[Prepared], n_jobs: int | None = 1, verbose: bool = False
 ) -> list[np.ndarray]:
     """Each test's draws. There is one level of parallelism: over blocks of resamples."""
     passes = _plan(prepared)
-    tasks = [
+    tasks = (
         (number, block)
         for number, run in enumerate(passes)
         for block in run.scheme.split((run.seed,), run.n_draws)
-    ]
-    if n_jobs == 1 or not tasks:
-        results = (_draw_block(passes, task) for task in tasks)
+    )
+    leading = list(islice(tasks, 2))
+    if n_jobs == 1 or len(leading) < 2:
+        results: Iterator[_Drawn] = (_draw_block(passes, task) for task in chain(leading, tasks))
     else:
-        results = (result for result in map_tasks(_draw_block, passes, tasks, n_jobs))
+        results = map_tasks(_draw_block, passes, chain(leading, tasks), n_jobs)
 
     draws = [np.empty(p.resampler.n_draws if p.statistic.kernel else 0) for p in prepared]
     progress = tqdm(total=sum(run.n_draws for run in passes), unit="draw") if verbose else None
     try:
-        for (number, block), outputs in zip(tasks, results, strict=True):
+        for number, block, outputs in results:
             for stack, rows in zip(passes[number].stacks, outputs, strict=True):
                 for test, row in zip(stack.tests, rows, strict=True):
                     draws[test][block.start : block.stop] = row * prepared[test].statistic.scale
             if progress is not None:
                 progress.update(block.size)
     finally:
-        results.close()
         if progress is not None:
             progress.close()
     return draws
@@ -96,9 +105,9 @@ def _stack(kernels: dict[int, Kernel], is_swapped: bool) -> _Stack:
     return _Stack(list(kernels), first.function, is_swapped, (first.curve, tunings, windows))
 
 
-def _draw_block(passes: list[_Pass], task: tuple[int, Block]) -> list[np.ndarray]:
-    """For each stack, an array with a row for each test and a column for each draw."""
-    run, block = passes[task[0]], task[1]
+def _draw_block(passes: list[_Pass], task: tuple[int, Block]) -> _Drawn:
+    number, block = task
+    run = passes[number]
     outputs = [np.zeros((block.size, len(stack.tests))) for stack in run.stacks]
     done = 0
     for first, second in run.scheme.resample(block):
@@ -106,4 +115,4 @@ def _draw_block(passes: list[_Pass], task: tuple[int, Block]) -> list[np.ndarray
             cdfs = (second, first) if stack.is_swapped else (first, second)
             _find_function(stack.function)(*cdfs, *stack.arguments, out[done:])
         done += len(first)
-    return [out.T for out in outputs]
+    return _Drawn(number, block, [out.T for out in outputs])

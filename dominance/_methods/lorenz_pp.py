@@ -11,7 +11,7 @@ from dominance._curves.lorenz import LorenzCurve, lorenz_curve, lorenz_scratch, 
 from dominance._curves.rounding import NOISE, denoised, is_below
 from dominance._methods.base import DominanceTest, RandomState
 from dominance._methods.reductions import UNREACHABLE, max_excess, sum_excess
-from dominance._methods.statistic import Kernel, Statistic, log_log
+from dominance._methods.statistic import Kernel, Statistic, tau_growth
 from dominance._parameters import check_choice, check_number
 from dominance._samples.samples import Samples
 from dominance.resampling import StationaryBootstrap
@@ -31,7 +31,7 @@ class LorenzPPTest(DominanceTest):
     ----------
     tau : float or "auto", default="auto"
         How many standard errors above the diagonal a point may lie and still be in the contact
-        set. "auto" is about 1.
+        set. "auto" is about 0.75.
     functional : {"integral", "sup"}, default="integral"
         Whether the statistic is the area or the largest gap below the diagonal.
     {resampling}
@@ -119,7 +119,7 @@ class LorenzPPTest(DominanceTest):
 
     def _resolve_tau(self, samples: Samples) -> float:
         if self.tau == "auto":
-            return max(1, log_log(sum(samples.sizes)) / log_log(2000)) ** 0.5
+            return 0.75 * tau_growth(sum(samples.sizes))
         return float(self.tau)
 
 

@@ -62,3 +62,8 @@ class Prepared(NamedTuple):
 def log_log(n: float) -> float:
     """The factor in every tuning rule, kept positive for tiny samples."""
     return float(np.log(np.log(max(n, 3))))
+
+
+def tau_growth(n: int) -> float:
+    """1 up to 2,000 pooled values, and then growing slowly, as the theory needs."""
+    return float(np.sqrt(max(1, log_log(n) / log_log(2000))))

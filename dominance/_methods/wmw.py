@@ -11,7 +11,7 @@ from dominance._curves.rounding import denoised, is_below
 from dominance._decision.bridge_area import bridge_area_isf, bridge_area_sf
 from dominance._decision.rule import Decision
 from dominance._methods.base import DominanceTest, RandomState
-from dominance._methods.statistic import Statistic, log_log
+from dominance._methods.statistic import Statistic, log_log, tau_growth
 from dominance._methods.wmw_kernels import area_kernel
 from dominance._parameters import check_choice, check_eta, check_number
 from dominance._samples.samples import Samples
@@ -159,11 +159,10 @@ class WMWDominanceTest(DominanceTest):
     def _resolve_tau(self, samples: Samples) -> float:
         if self.method != "bootstrap":
             return np.inf
-        growth = log_log(sum(samples.sizes))
         if self.tau == "beare-clarke":
-            return 0.35 * growth**0.5
+            return 0.35 * log_log(sum(samples.sizes)) ** 0.5
         if self.tau == "auto":
-            return (1.0 if samples.are_dependent else 0.75) * max(1, growth / log_log(2000)) ** 0.5
+            return (1.0 if samples.are_dependent else 0.75) * tau_growth(sum(samples.sizes))
         return float(self.tau)
 
     def _find_contact_set(

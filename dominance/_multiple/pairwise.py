@@ -10,6 +10,7 @@ from scipy import stats
 from sklearn.base import clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
+from tqdm.auto import tqdm
 
 from dominance._decision.result import DominanceResult, name_order
 from dominance._methods.base import DominanceTest, RandomState
@@ -139,7 +140,8 @@ class PairwiseDominance(MultipleTest):
         # One pair at a time, so that memory does not grow with the number of pairs.
         tables, smallest = [], 1.0
         sizes: dict[int, dict[str, Any]] = {}
-        for i, j in places:
+        verbose, test.verbose = test.verbose, False
+        for i, j in tqdm(places, unit="pair", disable=not verbose):
             samples = test._clean(groups.pair(i, j))
             test._warn_of(samples)
             forward, backward = clone(test), clone(test)

@@ -14,7 +14,8 @@ from dominance._report.tables import printable
 from dominance.cli._arguments import TESTS
 from dominance.cli._demo import run_demo
 from dominance.cli._loading import Data, load
-from dominance.cli._writing import check_targets, save_plot, save_table, to_json
+from dominance.cli._writing import check_targets, save_table, to_json
+from dominance.plot._saving import save_display
 
 # The library's words for things, and the command's.
 _FLAGS = {
@@ -69,7 +70,7 @@ def _run(options: Namespace, caught: list[warnings.WarningMessage]) -> None:
     if options.output:
         save_table(estimator, document, options.output)
     if options.plot:
-        save_plot(estimator, options.plot)
+        save_display(estimator.plot(), options.plot)
     print(document if options.json else _to_text(estimator.summary(), data))
 
 

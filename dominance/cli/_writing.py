@@ -1,4 +1,4 @@
-"""What the command writes: JSON, a table and a plot. A file is written whole or not at all."""
+"""What the command writes: JSON and tables. A file is written whole or not at all."""
 
 import json
 import math
@@ -15,6 +15,7 @@ import dominance
 from dominance._report import tables
 from dominance._report.saving import replacing, save_text
 from dominance.exceptions import import_extra
+from dominance.plot._saving import draw_off_screen
 
 FORMAT_VERSION = 1
 
@@ -52,7 +53,7 @@ def check_targets(options: Namespace) -> None:
             problem = "it is a folder" if path.is_dir() else "its folder is missing or read-only"
             raise ValueError(f"{flag} {name} cannot be written: {problem}.")
         if flag == "--plot":
-            import_extra("matplotlib", "plot", "--plot").use("agg")
+            draw_off_screen()
         elif path.suffix.lower() == ".xlsx":
             import_extra("openpyxl", "files", "Writing Excel")
 
@@ -76,13 +77,6 @@ def save_table(estimator: Any, document: str, path: str) -> None:
         save_text(f"{document}\n", path)
     else:
         save_text(_TEXT_FORMATS[extension](estimator.results_), path)
-
-
-def save_plot(estimator: Any, path: str) -> None:
-    figure = estimator.plot().figure_
-    with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=200)
-    import_extra("matplotlib.pyplot", "plot", "--plot").close(figure)
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -57,8 +57,8 @@ class RejectionRateDisplay(Display):
         keys = [settings[name] for name in by]
         panels = list(self.rates.groupby(keys, sort=False)) if by else [((), self.rates)]
 
-        columns = min(len(panels), _MOST_COLUMNS)
-        rows = -(-len(panels) // columns)
+        rows = -(-len(panels) // _MOST_COLUMNS)
+        columns = -(-len(panels) // rows)
         size = (6.4, 4.4) if len(panels) == 1 else (3.2 * columns + 1.6, 2.7 * rows + 0.4)
         axes = np.ravel(self._use_axes(ax, size, nrows=rows, ncols=columns))
         if axes.size < len(panels):
@@ -71,7 +71,7 @@ class RejectionRateDisplay(Display):
             )
             panel.set_title(wrap(title, 36), fontsize="medium", **PLAIN)
         for panel in axes[::columns]:
-            panel.set_ylabel("Share rejecting that first dominates second", fontsize="small")
+            panel.set_ylabel('Share of runs that reject\n"first dominates second"')
         for unused in axes[len(panels) :]:
             unused.set_axis_off()
         entries = [(line, name) for name, line in lines.items()]

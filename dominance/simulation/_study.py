@@ -169,11 +169,17 @@ def _describe_settings(
         "n_bootstrap": n_bootstrap,
         "designs": [show((design.describe(), design.paired)) for design in study.designs],
         "tests": [
-            show((name, type(test).__name__, test.get_params()))
+            show((name, type(test).__name__, _own_parameters(test)))
             for name, test in zip(names, study.tests, strict=True)
         ],
         "what the designs generate or the tests compute": probes,
     }
+
+
+def _own_parameters(test: DominanceTest) -> dict[str, Any]:
+    """Those that were changed, so that a parameter added in a later release strands no file."""
+    defaults = type(test)().get_params()
+    return {k: v for k, v in test.get_params().items() if repr(v) != repr(defaults.get(k))}
 
 
 def _run(

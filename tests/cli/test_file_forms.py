@@ -80,6 +80,7 @@ FORMS = {
     "mixed case": lambda t: csv(t).replace("Nord", "nord ", 5).encode(),
     "spaces": lambda t: csv(t).replace(",", " , ").encode(),
     "trailing delimiters": lambda t: csv(t).replace("1978\n", "1978,,\n").encode(),
+    "unnamed column": lambda t: csv(t.rename(columns={"year": ""})).encode(),
     "line break in a cell": lambda t: csv(t.assign(year="19\n78")).encode(),
     "gzip": lambda t: gzip.compress(csv(t).encode()),
     "excel": saved(lambda t, file: t.to_excel(file, index=False)),
@@ -187,6 +188,13 @@ def test_a_year_on_top_of_one_column_needs_a_flag(refusal, answer, two):
     assert answer("compare a b --value 1986 --tests lsw")["results"] == library(
         *two, labels=["a", "b"]
     )
+
+
+@pytest.mark.parametrize("top", ["income\nrefused", "net income\nabout 300", "net income\n#REF!"])
+def test_a_spoilt_first_value_is_not_taken_for_the_heading(refusal, top):
+    Path("a").write_text(f"{top}\n1\n2\n")
+    Path("b").write_text("1\n2\n")
+    assert "a, row 2" in refusal("compare a b")
 
 
 def read(*cells, **options):

@@ -11,7 +11,14 @@ from tests.support import margin
 
 
 @pytest.mark.parametrize(
-    ("n", "alpha", "rank"), [(1000, 0.05, 950), (100, 0.29, 71), (100, 0.07, 93), (999, 0.05, 950)]
+    ("n", "alpha", "rank"),
+    [
+        (1000, 0.05, 950),
+        (100, 0.29, 71),
+        (100, 0.07, 93),
+        (999, 0.05, 950),
+        (300_000, 0.3, 210_000),
+    ],
 )
 def test_critical_value_is_the_right_draw(n, alpha, rank):
     assert decide(0.5, np.arange(n, 0.0, -1), alpha, 0, "bootstrap").critical_value == rank

@@ -35,7 +35,7 @@ def test_imports_run_one_way():
         for name in imports(ast.parse(path.read_text("utf-8"))):
             package, target, *_ = [*name.split("."), "cli"]
             is_above = package == "dominance" and LAYERS.index(target) > LAYERS.index(layer)
-            if is_above or package == "matplotlib":
+            if is_above or (package == "matplotlib" and layer != "plot"):
                 upwards.append((path.name, name))
     assert upwards == []
 
