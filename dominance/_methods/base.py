@@ -14,7 +14,7 @@ from dominance._methods.statistic import Prepared, Statistic
 from dominance._parameters import check_execution, check_level, resolve_seed
 from dominance._report.single import summarise_test
 from dominance._report.summary import Summary
-from dominance._samples.cleaning import clean_samples, warn_of_design
+from dominance._samples.cleaning import FEW_VALUES, clean_samples, warn_of_design
 from dominance._samples.forms import Groups, read_groups
 from dominance._samples.samples import Samples
 from dominance.exceptions import warn
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from dominance.plot import Display
 
 RandomState = int | np.random.Generator | np.random.RandomState | None
-_FEW_VALUES = 20
 
 
 class DominanceTest(DominanceEstimator, ABC):
@@ -153,9 +152,9 @@ class DominanceTest(DominanceEstimator, ABC):
 
     def _warn_of(self, samples: Samples) -> None:
         warn_of_design(samples)
-        if min(samples.sizes) < _FEW_VALUES:
+        if min(samples.sizes) < FEW_VALUES:
             warn(
-                f"A sample has only {min(samples.sizes)} values. With fewer than {_FEW_VALUES} "
+                f"A sample has only {min(samples.sizes)} values. With fewer than {FEW_VALUES} "
                 "the p-value is unreliable, and usually too small. For independent samples, "
                 "WMWDominanceTest(method='permutation') is exact at any size."
             )

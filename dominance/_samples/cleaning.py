@@ -11,6 +11,7 @@ from dominance._samples.survey import read_survey, read_weights
 from dominance._samples.values import check_same_scale, find_missing, read_numbers
 from dominance.exceptions import warn
 
+FEW_VALUES = 20
 FEW_CLUSTERS = 20
 
 
@@ -87,6 +88,14 @@ def warn_of_design(samples: Samples) -> None:
             "(Beare and Clarke's Assumption 3) excludes such perfect dependence, so the p-value "
             "is unreliable. If the samples were sorted or are not pairs, use paired=False."
         )
+    for margin, label in zip(samples.margins, samples.labels, strict=True):
+        # Kish's effective size, for weights that average 1.
+        worth = margin.size if margin.weights is None else margin.size / np.mean(margin.weights**2)
+        if worth < FEW_VALUES <= margin.size:
+            warn(
+                f"The weights of sample {label!r} are so unequal that its {margin.size:,} rows are "
+                f"worth about {worth:.0f}, so the p-value is unreliable. Check for stray weights."
+            )
     if samples.survey and samples.survey.clustered:
         fewest = min(samples.survey.count_units())
         if fewest < FEW_CLUSTERS:

@@ -67,6 +67,7 @@ def read_columns(data: Any, argument: str) -> tuple[list[Column], bool]:
 
     # Python numbers stay objects for now: NumPy would round a list like [2**60 + 1, 0.5].
     array = np.asanyarray(data, dtype=None if hasattr(data, "__array__") else object)
+    array = np.asarray(array) if isinstance(array, np.matrix) else array
     if array.ndim == 1:
         return [_from_numpy(array)], False
     if array.ndim == 2:

@@ -163,13 +163,18 @@ def _per_sample(
     """A design argument for each sample: its own array, or the one array of their common rows."""
     if isinstance(data, Mapping) and set(data) == set(names):
         data = [data[name] for name in names]
-    is_split = isinstance(data, tuple | list) and len(data) == len(columns) and np.ndim(data[0]) > 0
+    is_split = (
+        isinstance(data, tuple | list) and len(data) == len(columns) and any(map(np.ndim, data))
+    )
     if not is_split and not share_rows:
         raise ValueError(
             f"With separate samples, {argument} must be a tuple of {len(columns)} arrays, one for "
             f"each of {listing(names)}; got {type(data).__name__}."
         )
     parts = data if is_split else [data] * len(columns)
+    if argument == "sample_weight":
+        # Only one of the samples may be weighted.
+        parts = [np.ones(len(c)) if p is None else p for p, c in zip(parts, columns, strict=True)]
     return [
         _by_row(argument, part, column, f"sample {name!r}")
         for part, column, name in zip(parts, columns, names, strict=True)

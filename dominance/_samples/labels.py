@@ -26,12 +26,11 @@ def name_columns(columns: list[Column], labels: list[Any] | None, is_table: bool
     if None not in own and len(set(own)) == len(own):
         return own
     positions = list(range(len(columns)))
-    if len(columns) > 2:
-        names: list[Any] = positions
-    elif own[0] is not None and own[0] == own[1]:
-        names = [f"{own[0]} ({default})" for default in _DEFAULT_NAMES]
-    else:
+    names: list[Any] = positions
+    if len(columns) == 2:
         names = [d if name is None else name for name, d in zip(own, _DEFAULT_NAMES, strict=True)]
+        if names[0] == names[1]:
+            names = [f"{names[0]} ({default})" for default in _DEFAULT_NAMES]
     if labels is None or set(labels) <= set(names):
         return names
     if is_table and set(labels) <= set(positions):
@@ -51,12 +50,14 @@ def choose(
         raise ValueError(f"{have}; one class or sample is not enough, a test compares two.")
     if labels is None:
         if len(found) > 2 and not many:
-            raise ValueError(
-                f"{have}. Only binary classification is supported: pick two groups with "
-                "labels=(first, second), or compare them all with PairwiseDominance."
-                if argument == "y"
-                else f"{have}. Pick two with labels=(first, second), or use PairwiseDominance."
-            )
+            advice = "Pick two with labels=(first, second), or use PairwiseDominance."
+            if argument == "y":
+                # The last sentence is the one that scikit-learn's tools look for.
+                advice += (
+                    " If y is the second sample, pass X as a one-dimensional array. "
+                    "(Only binary classification is supported.)"
+                )
+            raise ValueError(f"{have}. {advice}")
         return list(range(len(found)))
     absent = [label for label in labels if label not in found]
     if absent:

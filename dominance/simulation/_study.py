@@ -176,7 +176,7 @@ def _describe_settings(
     }
 
 
-def _own_parameters(test: DominanceTest) -> dict[str, Any]:
+def _own_parameters(test: Any) -> dict[str, Any]:
     """Those that were changed, so that a parameter added in a later release strands no file."""
     defaults = type(test)().get_params()
     return {k: v for k, v in test.get_params().items() if repr(v) != repr(defaults.get(k))}

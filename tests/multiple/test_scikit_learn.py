@@ -23,7 +23,7 @@ from dominance import (
 from tests.support import assert_same_fit, quick, quiet
 
 
-class LastColumn:
+class FirstColumn:
     """The checks pass several columns, where a test takes one."""
 
     def fit(self, X, y=None, sample_weight=None):
@@ -32,37 +32,41 @@ class LastColumn:
             table = X if isinstance(X, pd.DataFrame) else np.asarray(X)
             if table.ndim != 2 or 0 in table.shape:
                 sklearn.utils.check_array(table)
-            X = table.iloc[:, -1:] if isinstance(table, pd.DataFrame) else table[:, -1:]
+            X = table.iloc[:, :1] if isinstance(table, pd.DataFrame) else table[:, :1]
         super().fit(X, y, sample_weight=sample_weight)
         self.n_features_in_ = table.shape[1]
         return self
 
 
-class WMW(LastColumn, WMWDominanceTest): ...
+class WMW(FirstColumn, WMWDominanceTest): ...
 
 
-class DonaldHsu(LastColumn, dominance.DonaldHsuTest): ...
+class DonaldHsu(FirstColumn, dominance.DonaldHsuTest): ...
 
 
-class BarrettDonald(LastColumn, dominance.BarrettDonaldTest): ...
+class BarrettDonald(FirstColumn, dominance.BarrettDonaldTest): ...
 
 
-class LSW(LastColumn, LSWTest): ...
+class LSW(FirstColumn, LSWTest): ...
 
 
-class Comparison(LastColumn, DominanceComparison): ...
+class Comparison(FirstColumn, DominanceComparison): ...
 
 
-class Invariance(LastColumn, InvarianceCheck): ...
+class Invariance(FirstColumn, InvarianceCheck): ...
 
 
-class Pairwise(LastColumn, PairwiseDominance): ...
+class Pairwise(FirstColumn, PairwiseDominance): ...
 
 
-class Lorenz(LastColumn, dominance.LorenzPPTest): ...
+class Lorenz(FirstColumn, dominance.LorenzPPTest):
+    def fit(self, X, y=None, sample_weight=None):
+        if isinstance(X, np.ndarray) and X.dtype == float and X.ndim == 2 and (X < 0).any():
+            X = X[:, X.min(axis=0).argsort()]  # So that the column with negative values is tested.
+        return super().fit(X, y, sample_weight)
 
 
-class LMW(LastColumn, dominance.LMWTest):
+class LMW(FirstColumn, dominance.LMWTest):
     def fit(self, X, y=None):
         return super().fit(X, y)
 

@@ -82,6 +82,11 @@ def test_a_sample_with_few_clusters_never_gives_nan(survey):
     assert np.isfinite(draws).all()
 
 
+def test_a_stray_weight_warns(two):
+    with pytest.warns(DominanceWarning, match="'second' are so unequal.*worth about 1,"):
+        quick(LSWTest).fit(*two, sample_weight=(None, [1e6, *[1] * 59]))
+
+
 def test_few_clusters_warn(survey):
     with pytest.warns(DominanceWarning, match="only 19 clusters"):
         fit(quick(LSWTest), survey.head(190))

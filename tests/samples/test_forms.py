@@ -125,6 +125,7 @@ def test_labels(two):
     )
     assert labels(new, old, labels=("old", "new")) == ("old", "new")
     assert labels(new, old.rename("new")) == ("new (first)", "new (second)")
+    assert len(set(labels(new.rename("second"), two[1]))) == 2
     assert labels(x[:80], y[:80]) == ("a", "c")
     assert labels(x[:80], pd.Categorical(y[:80], ["c", "b", "a"])) == ("c", "a")
     assert labels(x, y, labels=("b", "a")) == ("b", "a")
