@@ -78,7 +78,7 @@ def build_table(name: str) -> pd.DataFrame:
         return special[name]()
     table = read(name)
     rates = table.select_dtypes("number").columns.difference(SETTINGS)
-    return table.round(dict.fromkeys(rates, 1))
+    return table.round(dict.fromkeys(rates, 1)).rename(columns={"use": "design used"})
 
 
 def with_current_tables(page: str) -> str:
