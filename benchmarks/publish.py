@@ -96,7 +96,8 @@ def draw_figures() -> None:
 
     rates = read("size_and_power")
     # The three tests that every panel has come first, so that they keep their colours.
-    rates = rates.sort_values("test", key=lambda t: -t.map(t.value_counts()), kind="stable")
+    rates = rates.assign(rarity=-rates["test"].map(rates["test"].value_counts()))
+    rates = rates.sort_values(["rarity", "design"], kind="stable").drop(columns="rarity")
     for kind, suffix in (("size", "null"), ("power", "alternative")):
         for pairing, is_paired in (("independent", False), ("pairs", True)):
             chosen = rates[rates["design"].str.endswith(suffix) & ((rates["rho"] > 0) == is_paired)]
