@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import dominance
@@ -61,7 +62,7 @@ def check_targets(options: Namespace) -> None:
 def to_json(estimator: Any, facts: dict[str, Any]) -> str:
     document = {"format_version": FORMAT_VERSION, "package_version": dominance.__version__, **facts}
     document |= {"alpha": estimator.alpha, "n_bootstrap": estimator.n_bootstrap}
-    document["paired"] = estimator.paired
+    document |= {"paired": estimator.paired, "numpy_version": np.__version__}
     for name in _FINDINGS:
         if hasattr(estimator, f"{name}_"):
             document[name] = getattr(estimator, f"{name}_")
