@@ -81,6 +81,7 @@ def _build(options: Namespace) -> Any:
     if options.time_series or options.block_length is not None:
         length = "auto" if options.block_length is None else options.block_length
         resampling = dominance.StationaryBootstrap(length)
+        resampling._check_parameters()
     names = list(dict.fromkeys(name for group in options.tests or [] for name in group))
     tests = [_build_test(name, options.order, resampling) for name in names]
     if options.command == "compare":

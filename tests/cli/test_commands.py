@@ -158,6 +158,7 @@ def test_a_failed_write_leaves_the_old_file(refusal, wide, monkeypatch):
         (f"rank {LONG} --tests wmw --order 2", "first order only"),
         (f"rank {LONG} --tests wmw-permutation --clusters c", "cannot be combined with --weights"),
         (f"rank {LONG} --n-bootstrap 5", "--n-bootstrap 5 is too few"),
+        (f"rank {LONG} --tests lmw --block-length inf", "--block-length must be"),
         (f"rank {LONG} --seed -1", "--seed must be"),
         (f"rank {LONG} --output out.doc", "must end in"),
         (f"rank {LONG} --output nowhere/out.csv", "folder is missing"),
