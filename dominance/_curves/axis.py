@@ -32,9 +32,7 @@ class Axis:
         if not reach < 1e300:
             raise ValueError(f"The values span more than 1e300 ({grid[0]} to {grid[-1]}); rescale.")
         points /= reach
-        masses = np.zeros(grid.size)
-        for margin in samples.margins:
-            masses[margin.positions] += np.diff(margin.cdf)
+        masses = samples.pooled_masses()
         deviations = points - np.average(points, weights=masses)
         spread = 2 * float(np.sqrt(np.average(deviations**2, weights=masses))) or 1.0
         points /= spread

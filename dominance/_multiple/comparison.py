@@ -126,7 +126,7 @@ class DominanceComparison(MultipleTest):
             context = f"{name_order(result.order)}, {format_level(result.alpha)}"
             readings.setdefault(f"({context}): {reading}", []).append(str(name))
         agree = len(set(self.verdicts_.values())) == 1
-        if agree and len(readings) == 1 and len(results) > 1:
+        if len(readings) == 1 and len(results) > 1:
             verdicts = [f"All {len(results)} tests agree {next(iter(readings))}"]
         else:
             verdicts = [f"{', '.join(names)} {reading}" for reading, names in readings.items()]

@@ -94,6 +94,13 @@ class Samples:
                 return 1 if a[place] < b[place] else -1
         return 0
 
+    def pooled_masses(self) -> np.ndarray:
+        """Both samples' mass at each pooled value."""
+        masses = np.zeros(self.grid.size)
+        for margin in self.margins:
+            masses[margin.positions] += np.diff(margin.cdf)
+        return masses
+
     def memo(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Compute once what several tests of these samples need."""
         if key not in self._memo:

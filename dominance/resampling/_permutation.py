@@ -17,9 +17,7 @@ class Permutation(Scheme):
 
     def __init__(self, samples: Samples, most: int) -> None:
         super().__init__(samples)
-        self._counts = np.zeros(samples.grid.size, dtype=np.int64)
-        for margin in samples.margins:
-            self._counts[margin.positions] += np.diff(margin.cdf)
+        self._counts = samples.pooled_masses().astype(np.int64)
         self._n_leading = min(samples.sizes)
         self._n_splits = _count_splits(sum(samples.sizes), self._n_leading, most)
 
