@@ -11,6 +11,7 @@ from importlib import import_module
 
 import numpy as np
 import pandas as pd
+from sklearn.preprocessing import PolynomialFeatures
 
 import dominance
 from dominance import (
@@ -28,6 +29,10 @@ from dominance import (
 from dominance.cli import main
 from dominance.simulation import CustomDesign, PPDesign, run_study
 
+# A release records only the cases that it can run.
+VERSION = tuple(map(int, dominance.__version__.split(".")[:2]))
+# A table that pandas 3 pickled does not open in pandas 2, so each has pickles of its own.
+PANDAS = min(int(pd.__version__.partition(".")[0]), 3)
 SEEDED = {"n_bootstrap": 120, "random_state": 7}
 MODULES = ["", ".cli", ".datasets", ".exceptions", ".plot", ".resampling", ".simulation"]
 
@@ -108,7 +113,7 @@ def seeded_cases():
 
 
 # Estimators that 0.2.0 added: the class, its parameters, and the data's shape and design.
-LATER_FITS = {
+FITS_SINCE_0_2 = {
     "calibrated wmw": ("WMWDominanceTest", {"resampling": "calibrated"}, "tied", "independent"),
     "calibrated wmw, pairs": ("WMWDominanceTest", {"resampling": "calibrated"}, "small", "paired"),
     "calibrated wmw, ordinal": (
@@ -143,12 +148,71 @@ LATER_FITS = {
         ]
     },
 }
+# For covariates, "adjustment" is the target, the basis and the columns of `make_covariates`.
+FITS_SINCE_0_3 = {
+    **{
+        f"{kind} {order}, {design}": (kind, {"order": order}, shape, design)
+        for kind in ("MaxTTest", "CombinedTest")
+        for order, shape, design in [
+            (1, "large", "independent"),
+            (1, "tied", "paired"),
+            (1, "small", "weights"),
+            (2, "small", "survey"),
+            (3, "small", "series"),
+        ]
+    },
+    **{
+        f"{resampling} {kind}": (kind, {"resampling": resampling}, shape, design)
+        for kind in ("MaxTTest", "CombinedTest", "DominanceReport")
+        for resampling, shape, design in [
+            ("calibrated", "small", "independent"),
+            ("binned", "long", "independent"),
+            ("replicates", "tied", "weights"),
+        ]
+    },
+    "binned report, pairs": ("DominanceReport", {"resampling": "binned"}, "long", "paired"),
+    **{
+        f"adjusted {kind}, {' '.join(how)}, {design}": (kind, {"adjustment": how}, shape, design)
+        for kind in ("WMWDominanceTest", "CombinedTest", "DominanceReport")
+        for how, shape, design in [
+            (("pooled", "auto", "age town"), "large", "independent"),
+            (("first", "auto", "age"), "tied", "survey"),
+            (("second", "linear", "age town"), "tied", "weights"),
+            (("pooled", "squares", "age"), "small", "independent"),
+            (("pooled", "auto", "town"), "small", "independent"),
+        ]
+    },
+    "adjusted, binned": (
+        "DonaldHsuTest",
+        {"adjustment": ("pooled", "auto", "age town"), "resampling": "binned"},
+        "long",
+        "independent",
+    ),
+}
+LATER_FITS = (FITS_SINCE_0_2 if VERSION >= (0, 2) else {}) | (
+    FITS_SINCE_0_3 if VERSION >= (0, 3) else {}
+)
+
+
+def make_covariates(values, rng):
+    """An age that goes with the values, and a town that does not."""
+    ages = 40 + 3 * np.log(0.5 + values) + rng.normal(0, 8, values.size)
+    return pd.DataFrame({"age": ages, "town": rng.choice(["north", "south", "west"], values.size)})
+
+
+def make_adjustment(target, basis):
+    return dominance.Balancing(target, PolynomialFeatures(2) if basis == "squares" else basis)
 
 
 def later_fit(name):
     kind, own, shape, design = LATER_FITS[name]
     data, params, keywords = make_data(shape, design)
     params |= own
+    if "adjustment" in own:
+        target, basis, columns = own["adjustment"]
+        rng = np.random.default_rng(4)
+        keywords["covariates"] = tuple(make_covariates(x, rng)[columns.split()] for x in data)
+        params["adjustment"] = make_adjustment(target, basis)
     if own.get("resampling") == "replicates":
         rng = np.random.default_rng(2)
         keywords["replicate_weights"] = tuple(
@@ -166,10 +230,20 @@ def numbers_of(fit):
     """What a seed must repeat. Arrays are summed, with weights that tell their entries apart."""
     if hasattr(fit, "bands_"):
         parts = ["test_", "reversed_test_", "bands_", "non_dominance_"]
-        return {name: numbers_of(getattr(fit, name)) for name in parts if getattr(fit, name)}
+        found = {name: numbers_of(getattr(fit, name)) for name in parts if getattr(fit, name)}
+        if hasattr(fit, "differences_"):
+            table = fit.differences_[["first", "second", "lower", "upper"]]
+            found["differences_"] = table.clip(-1e6, 1e6).fillna(0).to_numpy().tolist()
+            found["finding_"] = fit.finding_
+        return found
     names = ["statistic_", "pvalue_", "critical_value_", "null_distribution_", "contact_set_"]
     names += ["curve_", "standard_error_", "lower_", "upper_", "violation_bound_"]
     arrays = {name: np.ravel(getattr(fit, name)) for name in names if hasattr(fit, name)}
+    if hasattr(fit, "tests_"):
+        # In 0.3.0, rounding decided how a combination ranked the tied draws of its parts.
+        arrays["null_distribution_"] = np.ravel([t.null_distribution_ for t in fit.tests_.values()])
+    if hasattr(fit, "balancing_weights_"):
+        arrays["balancing_weights_"] = np.concatenate(fit.balancing_weights_)
     if hasattr(fit, "quantiles_"):
         # With linked samples, 0.3.0 corrects the limits, which depended on the samples' order.
         is_linked = fit.paired or fit.result_.n_clusters
@@ -196,6 +270,20 @@ def study(**settings):
     return run_study(designs, tests, repetitions=100, alpha=[0.05, 0.1], **SEEDED, **settings)
 
 
+def confounded(rng):
+    values = rng.lognormal(size=(2, 80))
+    return *values, {"covariates": tuple(make_covariates(x, rng)[["age"]] for x in values)}
+
+
+def adjusted_study(**settings):
+    tests = [
+        WMWDominanceTest(),
+        dominance.CombinedTest(adjustment=make_adjustment("first", "linear")),
+        DonaldHsuTest(adjustment=make_adjustment("pooled", "squares")),
+    ]
+    return run_study(CustomDesign(confounded), tests, repetitions=20, **SEEDED, **settings)
+
+
 def make_table():
     rng, rows = np.random.default_rng(1), np.arange(120)
     values = rng.lognormal(0.3 * (rows % 3), 1).round(2)
@@ -219,7 +307,7 @@ def fitted_objects():
     names = ["wmw", "wmw permutation", "lorenz", "lorenz sup", "DonaldHsuTest 1"]
     names += ["BarrettDonaldTest 2", "LSWTest 2", "LMWTest 1"]
     objects = {name: TESTS[name](**two).fit(X, y) for name in names}
-    return objects | {
+    objects |= {
         "survey": LSWTest(**two).fit(X, y, **survey),
         "series": WMWDominanceTest(resampling=StationaryBootstrap(4), **SEEDED).fit(wide),
         "comparison": DominanceComparison(**two).fit(X, y),
@@ -229,6 +317,14 @@ def fitted_objects():
         "result": objects["wmw"].result_,
         "summary": objects["wmw"].summary(),
         "unfitted": DominanceComparison([WMWDominanceTest(tau=1.0)], **two),
+    }
+    if VERSION >= (0, 2):
+        objects |= objects_since_0_2(X, y, two, survey)
+    return objects | (objects_since_0_3(X, y, two) if VERSION >= (0, 3) else {})
+
+
+def objects_since_0_2(X, y, two, survey):
+    return {
         "calibrated": later_fit("calibrated wmw"),
         "replicates": later_fit("replicates wmw"),
         "inequality": later_fit("inequality"),
@@ -245,6 +341,22 @@ def fitted_objects():
     }
 
 
+def objects_since_0_3(X, y, two):
+    covariates = make_covariates(X["x"].to_numpy(), np.random.default_rng(4))
+    linear = {"adjustment": make_adjustment("first", "linear"), **SEEDED}
+    return {
+        "max-t": dominance.MaxTTest(**two).fit(X, y),
+        "combined": later_fit("CombinedTest 2, survey"),
+        "binned report": later_fit("binned DominanceReport"),
+        "adjusted": later_fit("adjusted WMWDominanceTest, first auto age, survey"),
+        "adjusted, squares": later_fit(
+            "adjusted WMWDominanceTest, pooled squares age, independent"
+        ),
+        "adjusted report": later_fit("adjusted DominanceReport, second linear age town, weights"),
+        "adjusted ranking": PairwiseDominance(**linear).fit(X, y, covariates=covariates),
+    }
+
+
 COMMANDS = [
     "compare --value x --group g --labels b a",
     "compare --value x --group g --labels b a --order 2 --weights w --clusters c --strata s",
@@ -253,12 +365,23 @@ COMMANDS = [
     "invariance --value x --group g --labels a c --pair-ids id",
     "rank --value x --group g --correction bh",
     "rank --value x --group g --order 2",
+]
+COMMANDS_SINCE_0_2 = [
     "rank --value x --group g --reference a --resampling calibrated --pair-ids id",
     "compare --value x --group g --labels b a --smaller-is-better --cutoff 1"
     " --tests numerical-delta",
     "report --value x --group g --labels c a",
     "report --value x --group g --labels c a --order 2 --weights w",
 ]
+COMMANDS_SINCE_0_3 = [
+    "compare --value x --group g --labels b a --tests max-t,combined",
+    "compare --value x --group g --labels b a --covariates z --basis linear --target first",
+    "report --value x --group g --labels c a --covariates z --categorical s",
+    "report --value x --group g --reference a --where s=1 --where w=1 --where w=2.5",
+    "rank --value x --group g --categorical s",
+]
+COMMANDS += COMMANDS_SINCE_0_2 if VERSION >= (0, 2) else []
+COMMANDS += COMMANDS_SINCE_0_3 if VERSION >= (0, 3) else []
 
 
 def run_command(words):

@@ -1,6 +1,7 @@
 """Pin the installed release: `python -I tests/release/record.py`, with that release installed.
 
-It adds the files that are missing. Run it once for each NumPy whose samplers differ.
+It adds the files that are missing. Run it once for each NumPy whose samplers differ, and once for
+each major version of pandas, newest first.
 """
 
 import gzip
@@ -32,19 +33,25 @@ def record(cases, folder, scratch):
     def later():
         return lines({name: cases.numbers_of(cases.later_fit(name)) for name in cases.LATER_FITS})
 
-    def checkpoint():
-        cases.study(checkpoint=scratch / "checkpoint.json")
-        return (scratch / "checkpoint.json").read_bytes()
+    def checkpoint(study):
+        study(checkpoint=(path := scratch / f"{study.__name__}.json"))
+        return path.read_bytes()
+
+    def objects():
+        return gzip.compress(pickle.dumps(cases.fitted_objects()), mtime=0)
 
     makers = {
         "signatures.json": lambda: lines(cases.signatures()),
         "flags.json": lambda: lines(cases.flags()),
         "commands.json": lambda: lines({c: cases.command_json(c, scratch) for c in cases.COMMANDS}),
-        "checkpoint.json": checkpoint,
-        "objects.pickle.gz": lambda: gzip.compress(pickle.dumps(cases.fitted_objects()), mtime=0),
+        "checkpoint.json": lambda: checkpoint(cases.study),
+        f"objects-pandas{cases.PANDAS}.pickle.gz": objects,
         f"seeded-{cases.sampler_fingerprint()}.json": seeded,
-        f"later-{cases.sampler_fingerprint()}.json": later,
     }
+    if cases.VERSION >= (0, 2):
+        makers[f"later-{cases.sampler_fingerprint()}.json"] = later
+    if cases.VERSION >= (0, 3):
+        makers["checkpoint-adjusted.json"] = lambda: checkpoint(cases.adjusted_study)
     folder.mkdir(exist_ok=True)
     for name, make in makers.items():
         if not (folder / name).exists():

@@ -19,6 +19,8 @@ pytestmark = quiet
 # These rest on draws that a report of 0.2.0 did not make or keep. A test of their own is below.
 NOT_IN_OLD_REPORTS = {"differences_", "second_order_finding_"}
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
+# Balancing weights come from an iterative solver, so fewer of their digits are the same everywhere.
+FITTED_WEIGHTS = 1e-7
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name, scope="module")
@@ -30,16 +32,25 @@ def stored(path):
     return json.loads(path.read_bytes())
 
 
-def assert_contains(found, expected):
+def seeded_record(release, kind):
+    path = release / f"{kind}-{cases.sampler_fingerprint()}.json"
+    if not path.exists():
+        pytest.skip("this NumPy's samplers differ from the recorded ones; run record.py")
+    return stored(path)
+
+
+def assert_contains(found, expected, tolerance=1e-10):
     """Equal but for added keys, and for the last digits, which depend on the processor."""
     if isinstance(expected, dict):
         for key, value in expected.items():
-            assert_contains(found[key], value)
+            assert_contains(found[key], value, tolerance)
     elif isinstance(expected, list | tuple):
         for pair in zip(found, expected, strict=True):
-            assert_contains(*pair)
+            assert_contains(*pair, tolerance)
     elif isinstance(expected, float):
-        assert found == pytest.approx(expected, rel=1e-10, abs=0)
+        # What balancing makes 0 is 0 only to within the solver's tolerance.
+        slack = 1e-9 if tolerance == FITTED_WEIGHTS else 0
+        assert found == pytest.approx(expected, rel=tolerance, abs=slack)
     else:
         assert found == expected
 
@@ -62,29 +73,27 @@ def test_flags(release):
 
 @pytest.mark.parametrize(("shape", "design"), cases.seeded_cases())
 def test_seeded_results(release, shape, design):
-    path = release / f"seeded-{cases.sampler_fingerprint()}.json"
-    if not path.exists():
-        pytest.skip("this NumPy's samplers differ from the recorded ones; run record.py")
-    assert_contains(cases.seeded_results(shape, design), stored(path)[f"{shape} / {design}"])
+    expected = seeded_record(release, "seeded")[f"{shape} / {design}"]
+    assert_contains(cases.seeded_results(shape, design), expected)
 
 
 @pytest.mark.parametrize("name", cases.LATER_FITS)
 def test_seeded_results_of_later_estimators(name):
-    paths = list(Path(__file__).parent.glob(f"*/later-{cases.sampler_fingerprint()}.json"))
-    if not paths:
-        pytest.skip("this NumPy's samplers differ from the recorded ones; run record.py")
+    first_release = 1 if name in cases.FITS_SINCE_0_2 else 2
     found = cases.numbers_of(cases.later_fit(name))
-    for path in paths:
-        assert_contains(found, stored(path)[name])
+    for release in RELEASES[first_release:]:
+        assert_contains(found, seeded_record(release, "later")[name], tolerance_for(name))
 
 
 @pytest.mark.parametrize("command", cases.COMMANDS)
-def test_the_commands_json(release, command, tmp_path):
-    expected = stored(release / "commands.json").get(command)
-    if expected is None:
-        pytest.skip("this release lacked the command")
-    del expected["warnings"]  # Their wording is not promised.
-    assert_contains(cases.command_json(command, tmp_path), expected)
+def test_the_commands_json(command, tmp_path):
+    records = [stored(release / "commands.json") for release in RELEASES]
+    documents = [record[command] for record in records if command in record]
+    assert documents
+    found = cases.command_json(command, tmp_path)
+    for expected in documents:
+        del expected["warnings"]  # Their wording is not promised.
+        assert_contains(found, expected, FITTED_WEIGHTS if "balance" in expected else 1e-10)
 
 
 def test_a_checkpoint_resumes(release, tmp_path):
@@ -99,37 +108,61 @@ def test_a_checkpoint_resumes(release, tmp_path):
     assert found == [recorded[0] + 1, *recorded[1:]]
 
 
+def test_a_checkpoint_with_covariates_resumes(tmp_path):
+    path = Path(shutil.copy(RELEASES[2] / "checkpoint-adjusted.json", tmp_path))
+    contents = stored(path)
+    # Only the file can supply this count.
+    contents["rejections"][0][2][0] = 17
+    path.write_text(json.dumps(contents))
+    found = cases.adjusted_study(checkpoint=path).rates["rejections"].tolist()
+    assert found == np.ravel(contents["rejections"]).tolist()
+
+
+def unpickle(release):
+    path = release / f"objects-pandas{cases.PANDAS}.pickle.gz"
+    return pickle.loads(gzip.decompress(path.read_bytes()))
+
+
 @pytest.fixture(scope="module")
-def objects(release):
-    if pd.__version__ < "3":
-        pytest.skip("the pickles hold pandas 3 tables, which pandas 2 cannot open")
-    old = pickle.loads(gzip.decompress((release / "objects.pickle.gz").read_bytes()))
-    return old, cases.fitted_objects()
+def new_objects():
+    return cases.fitted_objects()
 
 
-def assert_same_value(found, expected):
+@pytest.fixture(scope="module")
+def objects(release, new_objects):
+    return unpickle(release), new_objects
+
+
+def assert_same_value(found, expected, tolerance=1e-10):
     if isinstance(expected, pd.DataFrame):
-        pd.testing.assert_frame_equal(found, expected, rtol=1e-10)
+        pd.testing.assert_frame_equal(found, expected, rtol=tolerance)
     elif isinstance(expected, np.ndarray):
-        assert_contains(found.tolist(), expected.tolist())
+        assert_contains(found.tolist(), expected.tolist(), tolerance)
+    elif isinstance(expected, tuple):
+        for pair in zip(found, expected, strict=True):
+            assert_same_value(*pair, tolerance)
     elif isinstance(expected, dict):
         assert list(found) == list(expected)
         for key, value in expected.items():
-            assert_same_value(found[key], value)
+            assert_same_value(found[key], value, tolerance)
     elif hasattr(expected, "get_params"):
         assert repr(found) == repr(expected)
         for name in vars(expected).keys() - NOT_IN_OLD_REPORTS:
             if name.endswith("_") and not name.startswith("_"):
-                assert_same_value(getattr(found, name), getattr(expected, name))
+                assert_same_value(getattr(found, name), getattr(expected, name), tolerance)
     elif hasattr(expected, "question"):
         # A fact that the release did not record is None.
         facts = {k: v for k, v in expected.to_dict().items() if getattr(found, k) is not None}
-        assert_contains(found.to_dict(), facts)
+        assert_contains(found.to_dict(), facts, tolerance)
         for name, array in vars(expected).items():
             if isinstance(array, np.ndarray):
-                assert_same_value(getattr(found, name), array)
+                assert_same_value(getattr(found, name), array, tolerance)
     else:
-        assert_contains(found, expected)
+        assert_contains(found, expected, tolerance)
+
+
+def tolerance_for(name):
+    return FITTED_WEIGHTS if name.startswith("adjusted") else 1e-10
 
 
 def drawn(display):
@@ -148,7 +181,7 @@ def words_of(fit):
 def test_pickled_fits_open_whole(objects):
     old, new = objects
     for name in (name for name, item in old.items() if hasattr(item, "summary")):
-        assert_same_value(old[name], new[name])
+        assert_same_value(old[name], new[name], tolerance_for(name))
         if not name.startswith("unfitted"):
             assert words_of(old[name]) <= words_of(new[name])
         assert repr(clone(old[name])) == repr(new[name])
@@ -160,8 +193,10 @@ def test_pickled_fits_plot(objects, kind):
     for name, item in old.items():
         is_test = hasattr(item, "tests_") or hasattr(item, "null_distribution_")
         if is_test and (name != "inequality" or kind != "pp"):
-            assert_contains(drawn(item.plot(kind)), drawn(new[name].plot(kind)))
-        elif kind is None and hasattr(item, "labels_") and name != "ranking":
+            assert_contains(
+                drawn(item.plot(kind)), drawn(new[name].plot(kind)), tolerance_for(name)
+            )
+        elif kind is None and hasattr(item, "labels_") and "ranking" not in name:
             assert drawn(item.plot())
 
 
@@ -176,13 +211,12 @@ def test_other_pickles_open_whole(objects):
     assert_same_value(*(clone(o["unfitted"]).fit(table[["x"]], table["g"]) for o in objects))
 
 
-def test_a_pickled_report_gets_the_corrected_finding_and_a_table(objects):
-    old, new = (each.get("report on a tail") for each in objects)
-    if old is None:
-        pytest.skip("this release had no report")
+def test_a_report_of_0_2_0_gets_the_corrected_finding_and_a_table(new_objects):
+    pickled = unpickle(RELEASES[1])
+    old, new = pickled["report on a tail"], new_objects["report on a tail"]
     assert (old.test_.reject_, old.finding_) == (False, "crossing")
     found, expected = (report.differences_.set_index("measure") for report in (old, new))
     assert_same_value(found.iloc[:, :3], expected.loc[["mean", "median"]].iloc[:, :3])
     assert found.at["median", "lower"] == old.bands_.quantiles_.at[4, "lower"]
     for name in ("report", "report on a tail", "report on a crossing"):
-        assert "By how much" in objects[0][name].to_html()
+        assert "By how much" in pickled[name].to_html()
