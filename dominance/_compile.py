@@ -4,7 +4,6 @@ Each call such as `np.empty` within a kernel is compiled too. So the kernels tha
 needs are handed their scratch arrays by a plain Python function.
 """
 
-import gc
 import logging
 import re
 import time
@@ -22,6 +21,8 @@ _SECONDS_BEFORE_NOTICE = 0.5
 # With these, a sum or a maximum of finite terms may be reordered, and so can be vectorised.
 _FREE_ORDER = {"reassoc", "nsz", "nnan", "ninf"}
 _MAKES_AN_ARRAY = re.compile(r"(empty|zeros)(_like)?|\w+_scratch")
+# Numba tells the watcher below of everything that it compiles, other people's code included.
+_OUR_KERNELS: set[int] = set()
 
 
 def compiled(function: Function) -> Function:
@@ -51,7 +52,9 @@ def _jit(function: Callable[..., Any], **options: Any) -> Any:
     # Numba would let a helper inherit its caller's fastmath, so that is always stated.
     options = {"fastmath": False, "no_cfunc_wrapper": True, **options}
     options |= _reference_counting(function)
-    return numba.njit(nogil=True, error_model="numpy", forceinline=True, **options)(function)
+    kernel = numba.njit(nogil=True, error_model="numpy", forceinline=True, **options)(function)
+    _OUR_KERNELS.add(id(kernel))
+    return kernel
 
 
 def _reference_counting(function: Callable[..., Any]) -> dict[str, bool]:
@@ -75,24 +78,19 @@ def _with_cache(kernel: Function) -> Function:
 
 
 class _Watcher(event.Listener):
-    """Says once that compiling takes long, as a logged warning and so on standard error.
-
-    It also pauses the garbage collector meanwhile, which would spend a tenth of the time in
-    scanning the compiler's objects.
-    """
+    """Says once that compiling takes long, as a logged warning and so on standard error."""
 
     def __init__(self) -> None:
         # A helper is compiled within its caller, and Numba's lock lets one thread in at a time.
         self._depth = 0
         self._started = self._seconds = 0.0
-        self._was_collecting = self._has_spoken = False
+        self._has_spoken = False
 
     def on_start(self, compilation: event.Event) -> None:
         if not _is_ours(compilation):
             return
         if not self._depth:
-            self._started, self._was_collecting = time.monotonic(), gc.isenabled()
-            gc.disable()
+            self._started = time.monotonic()
         self._depth += 1
 
     def on_end(self, compilation: event.Event) -> None:
@@ -101,8 +99,6 @@ class _Watcher(event.Listener):
         self._depth -= 1
         if self._depth:
             return
-        if self._was_collecting:
-            gc.enable()
         self._seconds += time.monotonic() - self._started
         if self._seconds > _SECONDS_BEFORE_NOTICE and not self._has_spoken:
             self._has_spoken = True
@@ -113,7 +109,7 @@ class _Watcher(event.Listener):
 
 
 def _is_ours(compilation: event.Event) -> bool:
-    return bool(compilation.data["dispatcher"].py_func.__module__.startswith("dominance."))
+    return id(compilation.data["dispatcher"]) in _OUR_KERNELS
 
 
 event.register("numba:compile", _Watcher())

@@ -4,8 +4,7 @@ from collections.abc import Set
 from typing import Any, Literal
 
 import numpy as np
-from scipy import linalg, sparse
-from threadpoolctl import threadpool_limits
+from scipy import sparse
 
 from dominance._parameters import check_number
 from dominance._samples.adjustment import Adjustment
@@ -17,6 +16,7 @@ from dominance.resampling._normal import NormalSampler, make_increasing
 from dominance.resampling._resampling import Feature
 from dominance.resampling._sampler import Sampler
 from dominance.resampling._survey import LonelyClusters, SurveyBootstrap, SurveyVariance
+from dominance.resampling._tiled import cholesky, upper_gram
 
 # With fewer rows in a sample, a bin would hold too few for its mass to be nearly normal.
 FEWEST_ROWS = 10_000
@@ -123,14 +123,12 @@ class BinnedSampler(NormalSampler):
         elif whole.paired or (
             design is not None and (design.survey.clustered or design.survey.names)
         ):
-            # A factorisation's rounding depends on the number of threads.
-            with threadpool_limits(1, "blas"):
-                n_atoms = samples.grid.size
-                factor = _factorise(samples, design)
-                first, second, imbalances = np.hsplit(factor, [n_atoms, 2 * n_atoms])
-                if whole.adjustment is not None:
-                    correction = Correction(samples, whole.adjustment)
-                    correction.add_to_masses((first, second), imbalances / sum(whole.sizes))
+            n_atoms = samples.grid.size
+            factor = _factorise(samples, design)
+            first, second, imbalances = np.hsplit(factor, [n_atoms, 2 * n_atoms])
+            if whole.adjustment is not None:
+                correction = Correction(samples, whole.adjustment)
+                correction.add_to_masses((first, second), imbalances / sum(whole.sizes))
             self._use_masses(self._in_order((first, second)))
         else:
             # Independent rows make independent bins.
@@ -236,11 +234,11 @@ def _factorise(samples: Samples, design: SurveyVariance | None) -> np.ndarray:
     covariance[np.diag_indices(shape[1])] += 1e-9 * (
         covariance.diagonal() + covariance.diagonal().mean()
     )
-    return np.asarray(linalg.cholesky(covariance, overwrite_a=True, check_finite=False))
+    return cholesky(covariance)
 
 
 def _gram(rows: Any) -> np.ndarray:
+    """Only its upper triangle is sure to be filled in."""
     if np.prod(rows.shape) > min(_MOST_DENSE_CELLS, rows.nnz / _LEAST_DENSE_SHARE):
         return np.asarray((rows.T @ rows).toarray())
-    dense = rows.toarray()
-    return np.asarray(dense.T @ dense)
+    return upper_gram(rows.toarray())

@@ -1,6 +1,5 @@
 """Spreading tasks over joblib, on any backend."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, TypeVar
@@ -52,6 +51,4 @@ class _Parcel:
 
 def _send_to_dask(client: Any, shared: Any) -> Any:
     """Send the data once, as a task: scattered data would die with the worker that holds it."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
-        return client.submit(_Parcel.open, _Parcel(shared), pure=False)
+    return client.submit(_Parcel.open, _Parcel(shared), pure=False)

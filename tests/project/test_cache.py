@@ -107,6 +107,6 @@ def test_runs_uncached_if_numbas_private_classes_move(package):
 
 def test_a_long_compilation_is_announced_once_and_a_cached_run_is_silent(package):
     script = "import dominance._compile as c\nc._SECONDS_BEFORE_NOTICE = 0"
-    script += CALL.replace("print(", "import gc\ntotal(numpy.arange(3))\nassert gc.isenabled(), (")
+    script += CALL.replace("print(", "total(numpy.arange(3))\nsilent = (")
     assert run(package, script).count("dominance: compiling") == 1
     assert run(package, script) == ""
