@@ -14,7 +14,14 @@ settings.register_profile(
     max_examples=60,
     suppress_health_check=list(HealthCheck),
 )
-settings.load_profile("seeded")
+# Chosen with `--hypothesis-profile thorough`: fresh seeds, and 30 times the examples.
+settings.register_profile(
+    "thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1800
+)
+
+
+def pytest_configure(config):
+    settings.load_profile(config.getoption("--hypothesis-profile") or "seeded")
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import sklearn
-from hypothesis import given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, PolynomialFeatures
@@ -35,7 +35,15 @@ from dominance import (
 )
 from dominance._balancing import solver
 from dominance.simulation import CustomDesign, run_study
-from tests.support import AWKWARD_LABELS, EVERY_ORDER, assert_same_fit, margin, quick, quiet
+from tests.support import (
+    AWKWARD_LABELS,
+    EVERY_ORDER,
+    assert_same_fit,
+    examples,
+    margin,
+    quick,
+    quiet,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::dominance.DominanceWarning")
 
@@ -63,8 +71,7 @@ def assert_same_answer(one, other):
     np.testing.assert_allclose(one.null_distribution_, other.null_distribution_, atol=1e-6)
 
 
-TESTS = [(kind, params) for kind, params in EVERY_ORDER if kind is not LMWTest]
-TESTS += [(kind, {"order": order}) for kind in (MaxTTest, CombinedTest) for order in (1, 2, 3)]
+TESTS = [(k, params) for k, params in EVERY_ORDER if k not in (LMWTest, LorenzDominanceTest)]
 
 
 @pytest.mark.parametrize(("kind", "params"), TESTS)
@@ -136,10 +143,13 @@ def test_counts_stand_for_repeated_rows(people, rng):
     assert (counted.balancing_weights_ == 0).tolist() == (counts == 0).tolist()
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(
     st.integers(0, 100), st.sampled_from([-1e-9, -3, 1e12]), st.sampled_from(["pooled", "first"])
 )
+@example(40, -1e-9, "first")
+@example(40, -3, "first")
+@example(40, 1e12, "first")
 def test_units_order_and_redundant_columns_change_nothing(seed, factor, target):
     people = make_people(np.random.default_rng(seed)).round({"pay": 0})
     test = quick(CombinedTest, adjustment=Balancing(target))

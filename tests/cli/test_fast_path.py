@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from dominance._files import body, fast, text
 from dominance.cli._arguments import parse_arguments
 from dominance.cli._loading import load
+from tests.support import examples
 
 ODD_NUMBERS = ["", "NA", "nan", "inf", "1.234", "1,5", '"1,234"', "5%", " 7", "+3", "1e3", "0x1F"]
 ODD_NUMBERS += ["1_0", ".5", "5.", "-0", str(2**60), "1:30", "-99", '"4"', "1e400", "1.5 ", "1d2"]
@@ -48,7 +49,7 @@ def outcome(path, options, least_bytes):
     return (found, [str(warning.message) for warning in caught]), bool(calls)
 
 
-@settings(max_examples=500)
+@examples(500)
 @given(
     st.sampled_from([5, 69, 70, 130]),
     st.lists(st.tuples(st.integers(-3, 129), changes), max_size=2),

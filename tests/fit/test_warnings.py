@@ -40,7 +40,7 @@ def events(n, k):
 
 @every_test
 def test_rare_events(kind):
-    assert "rare events: 99.8% are 0" in said(quick(kind), events(1000, 0), events(9000, 18))
+    assert "rare events: 99.8% are 0" in said(quick(kind), events(1000, 1), events(9000, 18))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dominance import (
@@ -10,12 +10,22 @@ from dominance import (
     DominanceWarning,
     DonaldHsuTest,
     LMWTest,
+    LorenzDominanceTest,
     LorenzPPTest,
     LSWTest,
     WMWDominanceTest,
 )
 from dominance._functionals import pp_plot
-from tests.support import BOOTSTRAP_TESTS, assert_same_fit, every_test, quick, quiet
+from tests.support import (
+    BOOTSTRAP_TESTS,
+    TESTS,
+    assert_same_fit,
+    every_estimator,
+    every_test,
+    orders_of,
+    quick,
+    quiet,
+)
 
 values = st.lists(st.integers(0, 40), min_size=2, max_size=30).map(np.array)
 kinds = st.sampled_from(BOOTSTRAP_TESTS)
@@ -25,6 +35,7 @@ with_order = pytest.mark.parametrize("kind", [DonaldHsuTest, BarrettDonaldTest, 
 @quiet
 @given(kinds, values, values, st.sampled_from([0.01, 0.05, 0.07, 0.29]))
 def test_pvalue_and_critical_value_agree(kind, first, second, alpha):
+    assume(kind is not LorenzDominanceTest or (first.any() and second.any()))
     test = quick(kind, alpha=alpha, n_bootstrap=100).fit(first, second)
     assert 0 < test.pvalue_ <= 1
     assert test.reject_ == (test.pvalue_ <= alpha) == (test.statistic_ > test.critical_value_)
@@ -34,6 +45,7 @@ def test_pvalue_and_critical_value_agree(kind, first, second, alpha):
 @quiet
 @given(kinds, values, st.booleans())
 def test_the_same_sample_twice(kind, x, paired):
+    assume(kind is not LorenzDominanceTest or x.any())
     test = quick(kind, paired=paired).fit(x / 7, x / 7)
     assert (test.statistic_, test.pvalue_) == (0, 1)
 
@@ -42,7 +54,11 @@ def test_the_same_sample_twice(kind, x, paired):
 @quiet
 @pytest.mark.parametrize("constant", [0, 3.3])
 def test_constants(kind, constant):
-    for params in [{}, {"order": 2}, {"order": 3}][: 3 if hasattr(kind(), "order") else 1]:
+    if kind is LorenzDominanceTest and not constant:
+        with pytest.raises(ValueError, match="no total to be shared"):
+            quick(kind).fit([0] * 5, [0] * 7)
+        return
+    for params in orders_of(kind):
         test = quick(kind, **params).fit([constant] * 5, [constant] * 7)
         assert (test.statistic_, test.pvalue_) == (0, 1)
 
@@ -95,11 +111,12 @@ def test_eta_is_a_floor_for_the_critical_value(two):
     assert (test.critical_value_, test.pvalue_, test.reject_) == (50, 1, False)
 
 
-@every_test
-def test_fitted_tests_pickle(two, kind):
+@every_estimator
+def test_fits_pickle(two, kind):
     test = quick(kind).fit(*two)
     copy = pickle.loads(pickle.dumps(test))
-    assert copy.result_ == test.result_
+    assert_same_fit(copy, test)
+    assert kind not in TESTS or copy.result_ == test.result_
     assert copy.summary() == test.summary()
 
 

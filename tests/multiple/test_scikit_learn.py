@@ -9,6 +9,7 @@ from sklearn.compose import ColumnTransformer
 from sklearn.feature_selection import SelectFdr, SelectKBest
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.utils import get_tags
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import dominance
@@ -20,7 +21,7 @@ from dominance import (
     WMWDominanceTest,
     dominance_scores,
 )
-from tests.support import assert_same_fit, quick, quiet
+from tests.support import ESTIMATORS, assert_same_fit, quick, quiet
 
 
 class FirstColumn:
@@ -38,36 +39,6 @@ class FirstColumn:
         return self
 
 
-class WMW(FirstColumn, WMWDominanceTest): ...
-
-
-class DonaldHsu(FirstColumn, dominance.DonaldHsuTest): ...
-
-
-class BarrettDonald(FirstColumn, dominance.BarrettDonaldTest): ...
-
-
-class LSW(FirstColumn, LSWTest): ...
-
-
-class Bands(FirstColumn, dominance.DominanceBands): ...
-
-
-class NonDominance(FirstColumn, dominance.NonDominanceTest): ...
-
-
-class Report(FirstColumn, dominance.DominanceReport): ...
-
-
-class Comparison(FirstColumn, DominanceComparison): ...
-
-
-class Invariance(FirstColumn, InvarianceCheck): ...
-
-
-class Pairwise(FirstColumn, PairwiseDominance): ...
-
-
 class NotNegative(FirstColumn):
     def fit(self, X, y=None, sample_weight=None):
         if isinstance(X, np.ndarray) and X.dtype == float and X.ndim == 2 and (X < 0).any():
@@ -75,34 +46,26 @@ class NotNegative(FirstColumn):
         return super().fit(X, y, sample_weight)
 
 
-class Lorenz(NotNegative, dominance.LorenzPPTest): ...
-
-
-class Inequality(NotNegative, dominance.LorenzDominanceTest): ...
-
-
-class MaxT(FirstColumn, dominance.MaxTTest): ...
-
-
-class Combined(FirstColumn, dominance.CombinedTest): ...
-
-
-class Delta(FirstColumn, dominance.NumericalDeltaTest): ...
-
-
-class LMW(FirstColumn, dominance.LMWTest):
+class WithoutWeights(FirstColumn):
     def fit(self, X, y=None):
         return super().fit(X, y)
 
 
+def checkable(kind):
+    """The class is kept under its name, so that the checks can pickle it."""
+    mixin = FirstColumn
+    if kind is dominance.LMWTest:
+        mixin = WithoutWeights
+    elif get_tags(quick(kind)).input_tags.positive_only:
+        mixin = NotNegative
+    name = f"Checked{kind.__name__}"
+    globals()[name] = type(kind)(name, (mixin, kind), {"__module__": __name__})
+    return quick(globals()[name])
+
+
 @quiet
 @parametrize_with_checks(
-    [
-        *map(quick, [WMW, DonaldHsu, BarrettDonald, LSW, Lorenz, LMW, Comparison, Pairwise]),
-        *map(quick, [Bands, NonDominance, Inequality, Delta, Report]),
-        quick(Invariance, LSWTest()),
-        *map(quick, [MaxT, Combined]),
-    ],
+    list(map(checkable, ESTIMATORS)),
     expected_failed_checks=lambda _: {
         "check_sample_weight_equivalence_on_dense_data": "sampling weights are not repeat counts"
     },

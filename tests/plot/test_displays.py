@@ -38,7 +38,8 @@ def visible_text(display):
 @pytest.mark.parametrize("plot", ["pp", "cdf", "null"])
 def test_every_plot_states_the_null_in_plain_text(two, kind, plot):
     text = visible_text(quick(kind, labels=HOSTILE).fit(*two).plot(plot))
-    assert f"Null: {HOSTILE[0]} dominates _private at" in text
+    claim = "is no more unequal than" if kind.__name__ == "LorenzDominanceTest" else "dominates"
+    assert f"Null: {HOSTILE[0]} {claim} _private" in text
 
 
 @pytest.mark.parametrize("plot", ["pp", "cdf", "null"])

@@ -6,14 +6,14 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks import findings
 from dominance import BinnedBootstrap, DominanceReport
 from tests import reference
-from tests.support import DESIGNS, margin, quick, quiet
+from tests.support import DESIGNS, examples, margin, quick, quiet
 
 pytestmark = quiet
 
@@ -40,7 +40,7 @@ def number(text):
     return float(text.replace(",", ""))
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(
     st.sampled_from(list(SHAPES)),
     st.sampled_from(list(DESIGNS)),

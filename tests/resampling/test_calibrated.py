@@ -2,7 +2,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from joblib import parallel_config
 from scipy import stats
@@ -21,7 +21,7 @@ from dominance import (
 from dominance._functionals import area
 from dominance.simulation import PPDesign, run_study
 from tests import reference
-from tests.support import assert_same_fit, margin, quick, quiet
+from tests.support import assert_same_fit, examples, margin, quick, quiet
 
 KINDS = [WMWDominanceTest, DonaldHsuTest, BarrettDonaldTest, LSWTest]
 every_kind = pytest.mark.parametrize("kind", KINDS)
@@ -41,7 +41,7 @@ def arrangements(first, second, paired):
 
 
 @quiet
-@settings(max_examples=25)
+@examples(25)
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from([3, 1000]))
 def test_pvalue_follows_the_definition(seed, paired, levels):
     rng = np.random.default_rng(seed)

@@ -13,13 +13,13 @@ from joblib import parallel_config
 from dominance import DominanceComparison, DonaldHsuTest, StationaryBootstrap, WMWDominanceTest
 from dominance.resampling._parallel import map_tasks
 from dominance.simulation import PPDesign, run_study
-from tests.support import assert_same_fit, every_test, quick
+from tests.support import assert_same_fit, every_estimator, quick
 
 # Enough for several blocks of draws.
 MANY = 40_000
 
 
-@every_test
+@every_estimator
 def test_threads_give_the_same_draws(two, kind):
     one, other = (quick(kind, n_bootstrap=MANY, n_jobs=n).fit(*two) for n in (1, 2))
     assert_same_fit(one, other)

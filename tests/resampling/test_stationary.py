@@ -5,7 +5,7 @@ from scipy import stats
 
 from benchmarks.designs import autoregressive
 from dominance import BarrettDonaldTest, StationaryBootstrap, WMWDominanceTest
-from tests.support import assert_same_fit, every_test, quick, quiet
+from tests.support import assert_same_fit, every_bootstrap_estimator, quick, quiet
 
 
 @pytest.fixture
@@ -49,7 +49,7 @@ def test_automatic_length_is_archs_on_the_ranks(series):
     assert_same_fit(test, transformed.fit(*np.exp(3 * series)))
 
 
-@every_test
+@every_bootstrap_estimator
 @pytest.mark.filterwarnings("ignore:.*is so persistent")
 def test_pair_ids_keep_the_row_order(series, kind):
     x, resampling = np.exp(series), StationaryBootstrap(5)

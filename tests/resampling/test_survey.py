@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from dominance import BarrettDonaldTest, DominanceWarning, LSWTest, WMWDominanceTest
-from tests.support import assert_same_fit, every_test, quick, quiet
+from tests.support import assert_same_fit, every_bootstrap_estimator, quick, quiet
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def fit(test, rows, names=("sample_weight", "clusters", "strata")):
 
 
 @quiet
-@every_test
+@every_bootstrap_estimator
 @pytest.mark.parametrize(
     "names", [["sample_weight"], ["strata"], ["sample_weight", "clusters", "strata"]]
 )
@@ -37,13 +37,12 @@ def test_forms_and_row_orders_agree(survey, kind, names):
     assert_same_fit(expected, quick(kind).fit(a["x"], b["x"], **{n: (a[n], b[n]) for n in names}))
 
 
-@every_test
+@every_bootstrap_estimator
 @pytest.mark.filterwarnings("ignore:.*neighbouring rows are alike")
 def test_weights_are_sampling_weights(survey, kind):
     expected = fit(quick(kind), survey)
     scaled = fit(quick(kind), survey.assign(sample_weight=survey["sample_weight"] * 1e7 / 3))
-    assert scaled.pvalue_ == expected.pvalue_
-    assert scaled.statistic_ == pytest.approx(expected.statistic_)
+    assert_same_fit(scaled, expected, rtol=1e-9)
     dropped = survey.head(7).assign(sample_weight=0, x=np.nan, clusters=np.nan)
     assert_same_fit(expected, fit(quick(kind), pd.concat([survey, dropped], ignore_index=True)))
     equal = fit(quick(kind), survey.assign(sample_weight=0.1), ["sample_weight"])

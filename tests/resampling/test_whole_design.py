@@ -1,7 +1,5 @@
 """Subgroups, nested and lonely clusters, and replicate weights, against the linearised formula."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,11 +7,12 @@ import pytest
 from benchmarks.designs import replicate_weights, two_per_stratum
 from benchmarks.surveys import REPLICATES
 from dominance import (
+    CombinedTest,
     DominanceBands,
     DominanceComparison,
     DominanceWarning,
-    LorenzPPTest,
     LSWTest,
+    MaxTTest,
     NonDominanceTest,
     PairwiseDominance,
     ReplicateWeights,
@@ -21,7 +20,7 @@ from dominance import (
     WMWDominanceTest,
 )
 from tests import reference
-from tests.support import BOOTSTRAP_TESTS, assert_same_fit, every_test, quick, quiet
+from tests.support import BOOTSTRAP_TESTS, assert_same_fit, every, quick, quiet
 
 DRAWS = 10_000
 # Four standard errors of a standard error.
@@ -142,18 +141,20 @@ def test_replicates_give_their_own_variance(table, method):
 
 
 @quiet
-@every_test
+@every(BOOTSTRAP_TESTS)
 @pytest.mark.parametrize("strata", [30, 200])
 def test_replicate_draws_match_the_designs_bootstrap(rng, kind, strata):
     """With 200 strata there are so many values that the draws are made on bins."""
     rows = two_per_stratum(rng, strata)
     rows["x"] = np.exp(rows["x"] / 2)
-    # Its contact set comes from draws, and so would differ.
-    kind = partial(kind, tau=np.inf) if kind is LorenzPPTest else kind
-    test = quick(kind, n_bootstrap=2000, resampling=REPLICATES["fay"])
+    # Their contact sets come from draws, and so would differ.
+    params = {"tau": np.inf} if "Lorenz" in kind.__name__ else {}
+    test = quick(kind, n_bootstrap=2000, resampling=REPLICATES["fay"], **params)
     fit_replicates(test, rows, replicate_weights(rows, "fay"))
-    expected = fit(quick(kind, n_bootstrap=2000), rows)
-    assert test.statistic_ == expected.statistic_
+    expected = fit(quick(kind, n_bootstrap=2000, **params), rows)
+    if kind not in (MaxTTest, CombinedTest):
+        # Those two are measured in standard errors, which come from the draws.
+        assert test.statistic_ == expected.statistic_
     power = 2 if kind is LSWTest else 1
     # Student's t adds up to 7%, and either critical value has an error of about 2.5%.
     assert 0.88 < (test.critical_value_ / expected.critical_value_) ** (1 / power) < 1.2

@@ -17,24 +17,23 @@ from dominance import (
     WMWDominanceTest,
 )
 from dominance._curves import pieces
-from tests.support import EVERY_ORDER, assert_same_fit, every_design, every_test, quick, quiet
+from tests.support import BOOTSTRAP_TESTS, TESTS, assert_same_fit, every, every_case, quick, quiet
 
 pytestmark = quiet
 
 
-@every_design
-@pytest.mark.parametrize(("kind", "order"), EVERY_ORDER)
-def test_equal_to_the_expanded_rows(rng, two, kind, order, params, design):
-    if kind is LMWTest and (design or "resampling" in params):
-        pytest.skip("LMWTest has its own resampling")
+@every_case
+def test_equal_to_the_expanded_rows(rng, two, kind, params, design):
     first = rng.choice([0, 1, 3, 150], 60)
     counts = first, first if params.get("paired") else rng.permutation(first) + 1
-    data, test = np.round(two, 1), quick(kind, n_bootstrap=40, **order, **params)
+    data, test = np.round(two, 1), quick(kind, n_bootstrap=40, **params)
     expanded = {name: tuple(map(np.repeat, parts, counts)) for name, parts in design.items()}
-    expected = quick(kind, n_bootstrap=40, **order, **params)
+    expected = quick(kind, n_bootstrap=40, **params)
     expected.fit(*map(np.repeat, data, counts), **expanded)
     assert_same_fit(test.fit(*data, counts=counts, **design), expected)
-    assert test.result_ == expected.result_
+    assert test.summary() == expected.summary()
+    if kind in TESTS:
+        assert test.result_ == expected.result_
 
 
 @pytest.mark.parametrize("method", ["permutation", "asymptotic"])
@@ -97,7 +96,7 @@ def test_pieces_agree_with_every_point(seed, paired, test):
     )
 
 
-@every_test
+@every(BOOTSTRAP_TESTS)
 def test_a_billion_observations_need_little_memory(rng, kind):
     values, counts = np.arange(100), tuple(rng.multinomial(5 * 10**8, [0.01] * 100, 2))
     test = quick(kind).fit(values, values, counts=counts)

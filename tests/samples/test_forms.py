@@ -8,7 +8,7 @@ import pytest
 
 from dominance import DonaldHsuTest, LSWTest, WMWDominanceTest
 from dominance.datasets import load_anes96
-from tests.support import assert_same_fit, every_test, quick
+from tests.support import assert_same_fit, every_bootstrap_estimator, quick
 
 CONTAINERS = {
     "list": list,
@@ -41,7 +41,7 @@ def counts(rng):
     return rng.poisson(4, 40).tolist(), rng.poisson(5, 40).tolist()
 
 
-@every_test
+@every_bootstrap_estimator
 @pytest.mark.parametrize("paired", [False, True])
 def test_three_forms_and_any_row_order_agree(rng, counts, kind, paired):
     first, second = counts

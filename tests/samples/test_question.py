@@ -10,33 +10,41 @@ from dominance import (
     DominanceComparison,
     DonaldHsuTest,
     InvarianceCheck,
+    LorenzDominanceTest,
     LorenzPPTest,
     LSWTest,
     PairwiseDominance,
     WMWDominanceTest,
 )
 from dominance.simulation import PPDesign, run_study
-from tests.support import EVERY_ORDER, assert_same_fit, every_design, quick, quiet
+from tests.support import assert_same_fit, every_case, numbers_of, quick, quiet
 
 pytestmark = quiet
 
 
-@every_design
-@pytest.mark.parametrize(("kind", "order"), EVERY_ORDER)
-def test_equal_to_the_changed_data(two, kind, order, params, design):
-    if kind.__name__ == "LMWTest" and (design or "resampling" in params):
-        pytest.skip("LMWTest has its own resampling")
+@every_case
+def test_equal_to_the_changed_data(two, kind, params, design):
     gains = np.round(two, 1)
 
     def fit(data, **question):
-        return quick(kind, **order, **params, **question).fit(*data, **design)
+        return quick(kind, **params, **question).fit(*data, **design)
 
+    if kind is LorenzDominanceTest:
+        for question in ({"cutoff": 1.25}, {"greater_is_better": False}):
+            with pytest.raises(ValueError, match="neither greater_is_better=False nor a cutoff"):
+                fit(gains, **question)
+        return
     assert_same_fit(fit(gains, cutoff=1.25), fit(np.minimum(gains, 1.25)))
     for cutoff in (None, 1.25):
         losses = fit(-gains, greater_is_better=False, cutoff=cutoff and -cutoff)
-        expected = fit(gains, cutoff=cutoff)
-        assert (losses.statistic_, losses.pvalue_) == (expected.statistic_, expected.pvalue_)
-        np.testing.assert_array_equal(losses.null_distribution_, expected.null_distribution_)
+        found, expected = numbers_of(losses), numbers_of(fit(gains, cutoff=cutoff))
+        if kind is InvarianceCheck:
+            # Losses have no roots or logarithms, which leaves the untransformed data.
+            found["results_"], expected["results_"] = found["results_"][0], expected["results_"][0]
+        # These follow the user's own values, and so run the other way.
+        for name in expected.keys() - {"contact_set_", "differences_"}:
+            step = -1 if name in ("lower_", "upper_") else 1
+            assert np.ravel(found[name])[::step].tolist() == np.ravel(expected[name]).tolist()
 
 
 @given(st.sampled_from([np.uint8, np.uint64, np.int64, np.float32, bool]), st.integers(0, 9))
