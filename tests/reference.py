@@ -325,7 +325,7 @@ def typical_terms(totals, squares, order):
 def minimum_p(statistics, draws):
     """The combined statistic and draws, with the observed values ranked among the draws."""
     rows = [[statistic, *own] for statistic, own in zip(statistics, draws, strict=True)]
-    pvalues = [[np.mean(np.array(row) >= value) for value in row] for row in rows]
+    pvalues = [[np.mean(np.array(row) >= value - 1e-12) for value in row] for row in rows]
     evidence = -np.log10(np.min(pvalues, axis=0))
     return evidence[0], evidence[1:]
 

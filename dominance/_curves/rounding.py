@@ -34,3 +34,15 @@ def settle_ties(draws: np.ndarray, statistic: float) -> None:
     """Make draws that equal the statistic but for rounding equal it exactly, in place."""
     margin = TIE * abs(statistic)
     draws[(draws >= statistic - margin) & (draws <= statistic + margin)] = statistic
+
+
+def count_below(values: np.ndarray, ordered: np.ndarray) -> np.ndarray:
+    """For each value, how many of the sorted ones are below it by more than rounding."""
+    # A value that should be 0 has the rounding error of a typical one.
+    margins = TIE * np.maximum(abs(values), abs(ordered).mean())
+    return np.searchsorted(ordered, values - margins)
+
+
+def find_largest(values: np.ndarray) -> int:
+    """The first place at which the values are largest, but for rounding."""
+    return int(np.argmax(values >= _just_below(values.max())))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from dominance._curves.rounding import find_largest
 from dominance._samples.samples import Margin, Samples
 from dominance._stored import Stored
 from dominance.resampling._plan import DrawPlan
@@ -57,7 +58,7 @@ def find_tail_violation(
     many, few = np.where(is_worst, counts, counts[::-1])
     expected = np.where(is_worst, sizes[0], sizes[1]) / sizes.sum()
     chances = special.betainc(np.maximum(many, 1e-9), few + 1, expected)
-    best = int(chances.argmin())
+    best = find_largest(-chances)
     place = int(places[best])
     violation = TailViolation(
         samples.grid[place], bool(is_worst[best]), tuple(shares[:, best]), float(chances[best])

@@ -154,7 +154,8 @@ def calibrated_draws(
 def _order_keys(scores: np.ndarray, values: np.ndarray, references: np.ndarray) -> np.ndarray:
     """Whole numbers that rise as the score falls, and then as the statistic rises."""
     fractions = values / (values + (references.max() or 1))
-    return np.round((references.shape[1] - scores + fractions) * _STEPS_PER_SCORE)
+    # Tied statistics often give an exact half, so the keys step up a little way from there.
+    return np.floor((references.shape[1] - scores + fractions) * _STEPS_PER_SCORE + 0.50001)
 
 
 def _score(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dominance._curves.rounding import settle_ties
+from dominance._curves.rounding import count_below
 from dominance._functionals.statistic import Prepared, Statistic
 
 
@@ -34,6 +34,5 @@ class MinimumP(Prepared):
 def _rank(statistic: Statistic, draws: np.ndarray, is_listed: bool) -> np.ndarray:
     """The p-value of the statistic, and then of each draw: the share of all that are as large."""
     values = np.append(statistic.value, np.maximum(draws, statistic.floor))
-    settle_ties(values, statistic.value)
     everything = np.sort(values[1:] if is_listed else values)
-    return np.asarray(1 - np.searchsorted(everything, values) / everything.size)
+    return np.asarray(1 - count_below(values, everything) / everything.size)

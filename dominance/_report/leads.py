@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dominance._curves.difference import observed_difference
+from dominance._curves.rounding import find_largest
 from dominance._formatting import as_decimal, roundest_between
 from dominance._report.findings import Findings
 from dominance._samples.samples import Samples
@@ -54,10 +55,10 @@ def _find_lead(findings: Findings, samples: Samples, side: int) -> Lead:
         ends = max(ranges, key=lambda ends: _rows_within(samples, *_places_of(samples, ends)))
         start, stop = _places_of(samples, ends)
     else:
-        start, stop = _run_around(clarity > 0, int(clarity.argmax()))
+        start, stop = _run_around(clarity > 0, find_largest(clarity))
         ends = tuple(sorted(flip(samples.grid[[start, stop]]).tolist()))
     inside = clarity[start : stop + 1]
-    first, last = _run_around(inside >= _NEARLY_AS_CLEAR * inside.max(), int(inside.argmax()))
+    first, last = _run_around(inside >= _NEARLY_AS_CLEAR * inside.max(), find_largest(inside))
     threshold = _round_threshold(samples, start + first, start + last, order)
     measures = [_read_curve(samples, k, flip(threshold), order) for k in (side, 1 - side)]
     return Lead(side, start, stop, ends, bool(ranges), threshold, (measures[0], measures[1]))
