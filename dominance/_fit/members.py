@@ -7,6 +7,7 @@ from typing import Any, Self
 from dominance._configurable import Configurable
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import SHARED
+from dominance._identity import key_of
 
 Tests = Sequence[DominanceTest] | Mapping[str, DominanceTest]
 # These say what is asked and of which data, so a part must not quietly lose its own.
@@ -81,10 +82,10 @@ def adopt(test: DominanceTest, whole: DominanceTest, order: int | None) -> Domin
         raise ValueError(f"{name} has another null hypothesis, so it cannot be combined.")
     defaults = type(test)()
     for parameter in _QUESTION:
-        own = repr(getattr(test, parameter))
-        if own not in (repr(getattr(defaults, parameter)), repr(getattr(whole, parameter))):
+        own = getattr(test, parameter)
+        if key_of(own) not in (key_of(getattr(other, parameter)) for other in (defaults, whole)):
             raise ValueError(
-                f"{name} has {parameter}={own}, but combined tests share their question and "
+                f"{name} has {parameter}={own!r}, but combined tests share their question and "
                 f"resamples. Set {parameter} on {type(whole).__name__} instead."
             )
     shared = {parameter: getattr(whole, parameter) for parameter in [*SHARED, "resampling"]}

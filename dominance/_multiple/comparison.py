@@ -1,6 +1,6 @@
 """Several tests in both directions, and what they say together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -13,6 +13,7 @@ from dominance._decision.verdict import find_verdict
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import RandomState
 from dominance._fit.members import HoldsTests, Tests, name_tests
+from dominance._identity import key_of
 from dominance._methods import make_test, usual_names
 from dominance._multiple.base import MultipleTest, run_jobs
 from dominance._parameters import NanPolicy, check_order
@@ -158,10 +159,10 @@ class DominanceComparison(HoldsTests, MultipleTest):
     ) -> dict[str, Samples]:
         """Each test's samples. Tests that read the input alike share one copy."""
         keep_rows = any(test._needs_row_order() for test in tests.values())
-        by_form: dict[str, Samples] = {}
+        by_form: dict[Hashable, Samples] = {}
         samples = {}
         for name, test in tests.items():
-            form = repr((InputOptions.of(test), test.adjustment))
+            form = key_of((InputOptions.of(test), test.adjustment))
             if form not in by_form:
                 dataset = test._read(X, y, arguments)
                 by_form[form] = dataset.select(keep_rows=keep_rows)
@@ -169,7 +170,7 @@ class DominanceComparison(HoldsTests, MultipleTest):
             samples[name] = by_form[form]
         if len({pair.outcome.greater_is_better for pair in by_form.values()}) > 1:
             raise ValueError("The tests' greater_is_better differs; set it on the comparison.")
-        if len({repr(test.adjustment or Balancing()) for test in tests.values()}) > 1:
+        if len({key_of(test.adjustment or Balancing()) for test in tests.values()}) > 1:
             raise ValueError("The tests' adjustment differs; set it on the comparison.")
         labels = list(dict.fromkeys(pair.labels for pair in by_form.values()))
         if len(labels) > 1:

@@ -2,17 +2,22 @@
 
 import json
 import time
+from importlib import metadata
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dominance._saving import save_text
+from dominance._saving import save_bytes, save_text
+from dominance.exceptions import warn
 
 FORMAT = "dominance study checkpoint"
 VERSION = 1
 _SECONDS_BETWEEN_SAVES = 2
+# Two of the settings. Files from before release 0.4.0 lack the digests, and name no release.
+DIGESTS = "the parameters of the designs or tests"
+FINGERPRINTS = "what the designs generate or the tests compute"
 
 
 class Checkpoint:
@@ -24,27 +29,58 @@ class Checkpoint:
     def __init__(self, path: str | PathLike[str] | None) -> None:
         self._path = path
         self._stored = _load(Path(path)) if path is not None and Path(path).exists() else None
+        self._release = metadata.version("dominance")
         self._saved_at = time.monotonic()
 
     @property
     def seed(self) -> int | None:
         return None if self._stored is None else self._stored["settings"].get("seed")
 
-    def start(self, settings: dict[str, Any], shape: tuple[int, int, int]) -> None:
-        """Resume if the file is from these settings, and refuse it if not."""
+    def start(
+        self, settings: dict[str, Any], shape: tuple[int, int, int], generated: list[str]
+    ) -> None:
+        """Resume if the file is from these settings, and refuse it if not.
+
+        `generated` has the start of each design's fingerprint, which no release can change.
+        """
         self._settings = json.loads(json.dumps(settings))
         self.done = np.zeros(shape[0], dtype=np.int64)
         self.rejections = np.zeros(shape, dtype=np.int64)
         if self._stored is not None:
-            stored = self._stored["settings"]
-            changed = [key for key, value in self._settings.items() if stored.get(key) != value]
-            if changed:
-                raise ValueError(
-                    f"The checkpoint {self._path} is from a study with other settings (they "
-                    f"differ in: {changed[0]}). Restore them, or give another checkpoint path."
-                )
+            corrected = self._check_settings(self._stored, generated)
             self.done[:], self.rejections[:] = self._stored["done"], self._stored["rejections"]
+            if corrected:
+                self._start_over(corrected)
         self.save()
+
+    def _check_settings(self, contents: dict[str, Any], generated: list[str]) -> list[int]:
+        """Return the designs on which an earlier release computed something else."""
+        stored = contents["settings"]
+        # Printed parameters may be abridged, so they stand in only where there are no digests.
+        ignored = {"designs", "tests"} if DIGESTS in stored else {DIGESTS}
+        changed = [k for k, v in self._settings.items() if k not in ignored and stored.get(k) != v]
+        if not changed:
+            return []
+        if changed == [FINGERPRINTS] and contents.get("release") != self._release:
+            old, new = stored.get(FINGERPRINTS, []), self._settings[FINGERPRINTS]
+            if len(old) == len(new) and all(map(str.startswith, old, generated)):
+                return [design for design in range(len(new)) if old[design] != new[design]]
+        raise ValueError(
+            f"The checkpoint {self._path} is from a study with other settings (they differ in: "
+            f"{changed[0]}). Restore them, or give another checkpoint path."
+        )
+
+    def _start_over(self, designs: list[int]) -> None:
+        """Counts from before a correction must not be added to those from after it."""
+        assert self._path is not None
+        copy = f"{Path(self._path)}.before-{self._release}"
+        save_bytes(Path(self._path).read_bytes(), copy)
+        self.done[designs] = self.rejections[designs] = 0
+        warn(
+            f"The checkpoint {self._path} is from an earlier release, whose results on "
+            f"{len(designs)} of the designs have been corrected since. Those designs are run "
+            f"again. The earlier counts are kept in {copy}."
+        )
 
     def add(self, design: int, done: int, rejections: np.ndarray) -> None:
         # New arrays, swapped in at once, so that Ctrl-C cannot leave one without the other.
@@ -57,7 +93,8 @@ class Checkpoint:
 
     def save(self) -> None:
         progress = {"done": self.done.tolist(), "rejections": self.rejections.tolist()}
-        contents = {"format": FORMAT, "version": VERSION, "settings": self._settings, **progress}
+        contents: dict[str, Any] = {"format": FORMAT, "version": VERSION, "release": self._release}
+        contents |= {"settings": self._settings, **progress}
         save_text(json.dumps(contents), self._path)
         self._saved_at = time.monotonic()
 

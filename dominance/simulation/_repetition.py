@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from dominance._bands.non_dominance import NonDominanceTest
 from dominance._fit.base import DominanceTest
 from dominance._fit.drawing import draw_all
 from dominance._fit.two_samples import TwoSampleEstimator
+from dominance._identity import key_of
 from dominance._parameters import resolve_seed
 from dominance._samples.checking import read_input
 from dominance._samples.options import InputOptions
@@ -37,15 +39,9 @@ class Study:
         )
         data = self.designs[design].sample(rng)
         seed = resolve_seed(rng)
-        by_question: dict[Any, Samples] = {}
+        by_question: dict[int, Samples] = {}
         prepared, found = {}, {}
-        for k, test in enumerate(self.tests):
-            question = (
-                test.greater_is_better,
-                test.cutoff,
-                test.adjustment and repr(test.adjustment),
-                *test._resampling()._input_options().values(),
-            )
+        for k, (test, question) in enumerate(zip(self.tests, self._questions, strict=True)):
             if question not in by_question:
                 by_question[question] = self._read(data, self.designs[design].paired, test)
             if isinstance(test, NonDominanceTest):
@@ -58,6 +54,15 @@ class Study:
             found[k] = ready.statistic.value, ready.find_pvalue(draws)
         statistics, pvalues = zip(*(found[k] for k in range(len(found))), strict=True)
         return next(iter(by_question.values())), statistics, pvalues
+
+    @cached_property
+    def _questions(self) -> list[int]:
+        """For each test, the first one that reads the data as it does."""
+        keys = [
+            key_of((InputOptions.of(test, paired=None, labels=None), test.adjustment))
+            for test in self.tests
+        ]
+        return [keys.index(key) for key in keys]
 
     def _read(self, data: Any, paired: bool, lead: TwoSampleEstimator) -> Samples:
         first, second, *rest = data

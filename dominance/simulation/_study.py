@@ -1,6 +1,5 @@
 """The study runner."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -15,13 +14,14 @@ from dominance._bands.non_dominance import NonDominanceTest
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import RandomState
 from dominance._fit.members import Tests, check_is_test, name_tests
+from dominance._identity import digest_of, without_addresses
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import check_count, check_execution, check_level, resolve_seed
 from dominance._stored import Stored
 from dominance._summaries.tables import to_html, to_text
 from dominance.plot import RejectionRateDisplay
 from dominance.resampling._parallel import map_tasks
-from dominance.simulation._checkpoint import Checkpoint
+from dominance.simulation._checkpoint import DIGESTS, FINGERPRINTS, Checkpoint
 from dominance.simulation._designs import Design
 from dominance.simulation._repetition import Study, count_rejections
 
@@ -124,7 +124,8 @@ def run_study(
     seed = resolve_seed(progress.seed if random_state is None else random_state)
     study = Study(design_list, clones, [float(level) for level in levels], seed)
     settings = _describe_settings(study, list(named), int(repetitions), int(n_bootstrap))
-    progress.start(settings, (len(design_list), len(clones), len(levels)))
+    generated, settings[FINGERPRINTS] = _take_fingerprints(study)
+    progress.start(settings, (len(design_list), len(clones), len(levels)), generated)
     _run(study, repetitions, progress, n_jobs, verbose)
 
     rows = []
@@ -158,41 +159,44 @@ def _check_designs(designs: Any) -> list[Design]:
 def _describe_settings(
     study: Study, names: list[str], repetitions: int, n_bootstrap: int
 ) -> dict[str, Any]:
-    """Everything that decides the numbers.
-
-    A function cannot be compared between processes, so what it does stands in for it: the first
-    repetition of each design. That also reports bad input before any long work.
-    """
-
-    def show(value: Any) -> str:
-        return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
-
-    fingerprints = []
-    for design in range(len(study.designs)):
-        samples, statistics, pvalues = study.repeat(design, 0)
-        moments = [
-            np.diff(m.cdf) @ samples.grid[m.positions].astype(float) for m in samples.margins
-        ]
-        numbers = [*samples.sizes, *moments, *statistics, *pvalues]
-        fingerprints.append(" ".join(f"{number:.6g}" for number in numbers))
+    """The parameters that decide the numbers."""
+    designs = [(design.describe(), design.paired) for design in study.designs]
+    tests = list(zip(names, study.tests, strict=True))
     return {
         "seed": study.seed,
         "repetitions": repetitions,
         "alpha": study.alphas,
         "n_bootstrap": n_bootstrap,
-        "designs": [show((design.describe(), design.paired)) for design in study.designs],
-        "tests": [
-            show((name, type(test).__name__, _own_parameters(test)))
-            for name, test in zip(names, study.tests, strict=True)
-        ],
-        "what the designs generate or the tests compute": fingerprints,
+        "designs": list(map(without_addresses, designs)),
+        "tests": [_print_test(name, test) for name, test in tests],
+        DIGESTS: list(map(digest_of, [*designs, *tests])),
     }
 
 
-def _own_parameters(test: Any) -> dict[str, Any]:
-    """Those that were changed, so that a parameter added in a later release strands no file."""
+def _print_test(name: str, test: Any) -> str:
+    """Letter for letter as the checkpoints without digests have it."""
     defaults = type(test)().get_params()
-    return {k: v for k, v in test.get_params().items() if repr(v) != repr(defaults.get(k))}
+    changed = {k: v for k, v in test.get_params().items() if repr(v) != repr(defaults.get(k))}
+    return without_addresses((name, type(test).__name__, changed))
+
+
+def _take_fingerprints(study: Study) -> tuple[list[str], list[str]]:
+    """For each design: some numbers about its data, and the same with the tests' results.
+
+    A function cannot be compared between processes, so what it does stands in for it: the first
+    repetition of each design. That also reports bad input before any long work.
+    """
+    generated, fingerprints = [], []
+    for design in range(len(study.designs)):
+        samples, statistics, pvalues = study.repeat(design, 0)
+        moments = [
+            np.diff(m.cdf) @ samples.grid[m.positions].astype(float) for m in samples.margins
+        ]
+        numbers = [f"{number:.6g}" for number in (*samples.sizes, *moments, *statistics, *pvalues)]
+        # With covariates, the moments depend on the balancing weights too.
+        generated.append(" ".join(numbers[: 4 if samples.balance is None else 2]))
+        fingerprints.append(" ".join(numbers))
+    return generated, fingerprints
 
 
 def _run(

@@ -12,6 +12,7 @@ LAYERS = [
         "_kernel_cache",
         "_compile",
         "_formatting",
+        "_identity",
         "_moved",
         "_parameters",
         "_saving",
