@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from dominance._balancing.parameters import Balancing
+from dominance._curves.rounding import find_largest
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import RandomState
 from dominance._functionals.standardised import (
@@ -28,7 +29,7 @@ def observe_max_t(curve: Standardised, tau: float) -> tuple[Statistic, int]:
     """D is F1 - F2, or its integral above first order, and a star marks a resample."""
     # The statistic is the largest violation, measured in its own standard errors.
     t = curve.D / curve.se
-    place = int(t.argmax())
+    place = find_largest(t)
 
     # The contact set is where t > -tau.
     contact_set = t > -tau
@@ -142,6 +143,6 @@ class MaxTTest(DominanceTest):
         tau = _DEFAULT_TAU * tau_growth(sum(samples.sizes)) if is_auto else float(self.tau)
         statistic, place = observe_max_t(curve, tau)
         threshold = plain(samples.outcome.flip(curve.values[place]))
-        if (categories := samples.outcome.categories) is not None:
-            threshold = categories[round(threshold)]
+        if samples.outcome.categories is not None:
+            threshold = samples.outcome.category_near(threshold)
         return replace(statistic, tuning={"tau": tau}, threshold=threshold)

@@ -1,6 +1,7 @@
 """Does the answer survive a change of scale?"""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import RandomState
 from dominance._multiple.base import MultipleTest, run_jobs
 from dominance._parameters import NanPolicy
+from dominance._samples.outcome import Outcome
+from dominance._samples.samples import Samples
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import summarise_invariance
 from dominance._summaries.summary import Summary
@@ -38,7 +41,8 @@ class InvarianceCheck(MultipleTest):
     transforms : dict of callables by name, or list of callables, default=None
         Each maps an array of values to an array. By default: square, square root and log,
         skipping any that is not finite and strictly increasing on the data. One given here is
-        an error instead. The untransformed data always come first, as "identity".
+        an error instead. The untransformed data always come first, as "identity", so a transform
+        of that name becomes "identity (given)". A `cutoff` is transformed with the data.
     {overriding parameters}
 
     Attributes
@@ -135,13 +139,10 @@ class InvarianceCheck(MultipleTest):
         samples = test._select(dataset)
         test._warn_of(samples)
 
-        # The transforms apply to the user's own values.
-        flip, rising = samples.outcome.flip, samples.outcome.rising
         variants = {_IDENTITY: samples}
         self.skipped_ = {}
         for name, transform in transforms.items():
-            grid, problem = _apply(transform, flip(samples.grid)[rising])
-            variant = samples.transformed(flip(grid)[rising])
+            variant, problem = _transform(samples, transform)
             if not problem and test._objection(variant) and not test._objection(samples):
                 problem = (
                     f"it gives values that {type(test).__name__} cannot take, such as negative ones"
@@ -152,7 +153,10 @@ class InvarianceCheck(MultipleTest):
                 self.skipped_[name] = problem
             else:
                 raise ValueError(f"The transform {name!r} cannot be used: {problem}.")
-        self.tests_ = {name: clone(test) for name in variants}
+        self.tests_ = {
+            name: clone(test).set_params(cutoff=variant.outcome.cutoff)
+            for name, variant in variants.items()
+        }
         run_jobs([(self.tests_[name], variant) for name, variant in variants.items()])
 
         self._note_input(dataset)
@@ -177,7 +181,44 @@ def _name_transforms(transforms: Any) -> dict[str, Transform]:
         raise TypeError(f"transforms must be a list or dict of functions; got {transforms!r}.")
     if not transforms:
         raise ValueError("transforms is empty; give at least one function, or None.")
-    return dict(transforms)
+    own_name = f"{_IDENTITY} (given)"
+    while own_name in transforms:
+        own_name += " again"
+    return {own_name if name == _IDENTITY else name: each for name, each in transforms.items()}
+
+
+def _transform(samples: Samples, transform: Transform) -> tuple[Samples, str]:
+    """The samples on the new scale, and what is wrong with the transform, if anything."""
+    outcome = samples.outcome
+    # The transforms apply to the user's own values.
+    values = outcome.flip(samples.grid)[outcome.rising]
+    moved, problem = _apply(transform, values)
+    if problem:
+        return samples, problem
+    cutoff = None if outcome.cutoff is None else _move_cutoff(outcome, transform, values, moved)
+    if outcome.categories is None:
+        changed = replace(outcome, cutoff=cutoff)
+    else:
+        # Categories keep their names on any scale.
+        names = dict(zip(moved.tolist(), map(outcome.category_near, values), strict=True))
+        if cutoff is not None:
+            names[cutoff] = outcome.cutoff
+        scores, categories = zip(*sorted(names.items()), strict=True)
+        named_cutoff = None if cutoff is None else outcome.cutoff
+        changed = replace(outcome, categories=categories, scores=scores, cutoff=named_cutoff)
+    return samples.transformed(outcome.flip(moved)[outcome.rising], changed), ""
+
+
+def _move_cutoff(
+    outcome: Outcome, transform: Transform, values: np.ndarray, moved: np.ndarray
+) -> float | None:
+    """One that no value reaches has no effect, so it goes if the transform cannot take it."""
+    best = -1 if outcome.greater_is_better else 0
+    if outcome.flip(values[best]) >= outcome.flip(outcome.cutoff_value):
+        return float(moved[best])
+    # A transform may depend on all its values, so the cutoff is not given to it alone.
+    extended, problem = _apply(transform, np.sort(np.append(values, outcome.cutoff_value)))
+    return None if problem else float(extended[best])
 
 
 def _apply(transform: Transform, values: np.ndarray) -> tuple[np.ndarray, str]:

@@ -1,6 +1,7 @@
 """What the values measure, and how they are shown."""
 
-import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +12,9 @@ from dominance._formatting import as_decimal, format_amount, format_ends, format
 class Outcome:
     """Inside the package greater is better, so the user's values may be negated.
 
-    `categories` name the values 0, 1, ... of an ordinal scale. `cutoff` is as the user gave it.
-    `name` and `group_name` are those of the columns of values and of labels.
+    `categories` name the values 0, 1, ... of an ordinal scale or, once those have been
+    transformed, the `scores`. `cutoff` is as the user gave it. `name` and `group_name` are those
+    of the columns of values and of labels.
     """
 
     greater_is_better: bool = True
@@ -20,10 +22,17 @@ class Outcome:
     categories: tuple[Any, ...] | None = None
     name: Any = None
     group_name: Any = None
+    scores: tuple[float, ...] | None = None
+
+    @property
+    def category_values(self) -> Sequence[float]:
+        return self.scores or range(len(self.categories or ()))
 
     @property
     def cutoff_value(self) -> Any:
-        return self.cutoff if self.categories is None else self.categories.index(self.cutoff)
+        if self.categories is None:
+            return self.cutoff
+        return self.category_values[self.categories.index(self.cutoff)]
 
     @property
     def rising(self) -> slice:
@@ -34,18 +43,25 @@ class Outcome:
         """From the package's values to the user's, or back."""
         return values if self.greater_is_better else 0 - values
 
+    def category_near(self, value: Any) -> Any:
+        """The category that is nearest to one of the user's values."""
+        assert self.categories is not None
+        distances = [abs(own - value) for own in self.category_values]
+        return self.categories[distances.index(min(distances))]
+
     def show(self, value: Any) -> str:
         """One of the package's values, as the user knows it."""
         value = self.flip(value)
-        if self.categories is not None and value % 1 == 0:
-            return str(self.categories[int(value)])
+        if any(value == own for own in self.category_values):
+            return str(self.category_near(value))
         return format_amount(value)
 
     def show_range(self, low: Any, high: Any, inwards: bool = True) -> str:
         """A range of the user's values, rounded so that it claims no more than it holds."""
         if self.categories is not None:
             # Above first order a range can end between two categories.
-            places = math.ceil(low), math.floor(high)
+            values = self.category_values
+            places = bisect_left(values, low), bisect_right(values, high) - 1
             if places[0] > places[1]:
                 return f"between {self.categories[places[1]]} and {self.categories[places[0]]}"
             start, stop = (str(self.categories[place]) for place in places)

@@ -237,9 +237,9 @@ class Samples:
             is_swapped=shares and not self.is_swapped,
         )
 
-    def transformed(self, grid: np.ndarray) -> "Samples":
+    def transformed(self, grid: np.ndarray, outcome: Outcome) -> "Samples":
         """The same ranks at other, strictly increasing values."""
-        return replace(self, grid=grid, origin=self.origin or self)
+        return replace(self, grid=grid, outcome=outcome, origin=self.origin or self)
 
     def without_rows(self) -> "Samples":
         """Just the two distributions: what a fitted test keeps for its plots."""

@@ -22,8 +22,8 @@ def set_value_axis(ax: Any, samples: Samples | None) -> None:
     name = printable(outcome.name or "Value")
     values = outcome.flip(samples.grid).astype(float)[outcome.rising]
     if outcome.categories is not None:
-        places = np.unique(values[:: -(-values.size // _MOST_CATEGORIES)]).astype(int)
-        names = [printable(outcome.categories[place])[:24] for place in places]
+        places = np.unique(values[:: -(-values.size // _MOST_CATEGORIES)])
+        names = [printable(outcome.category_near(place))[:24] for place in places]
         slant = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 30 else {}
         ax.set_xticks(places, names, **slant, **PLAIN)
     elif _compress_tails(ax, values, np.cumsum(samples.pooled_masses()[outcome.rising])):

@@ -1,8 +1,16 @@
 import numpy as np
+import pandas as pd
 import pytest
 
-from dominance import DonaldHsuTest, InvarianceCheck, LorenzPPTest, LSWTest, WMWDominanceTest
-from tests.support import assert_same_fit, quick
+from dominance import (
+    DonaldHsuTest,
+    InvarianceCheck,
+    LorenzPPTest,
+    LSWTest,
+    MaxTTest,
+    WMWDominanceTest,
+)
+from tests.support import assert_same_fit, every_test, quick, quiet
 
 
 @pytest.mark.parametrize("test", [WMWDominanceTest(), DonaldHsuTest()])
@@ -46,3 +54,41 @@ def test_higher_orders_are_explained(two):
     check = quick(InvarianceCheck, LorenzPPTest()).fit(*two)
     assert "not meant to be invariant" in check.summary()
     assert "negative" in check.skipped_["log"]
+
+
+@quiet
+@every_test
+@pytest.mark.parametrize("question", [{}, {"cutoff": "good"}, {"greater_is_better": False}])
+def test_ordered_categories_keep_their_names(rng, kind, question):
+    levels = ["unused", "poor", "fair", "good", "great"]
+    codes = rng.choice(4, 200, p=[0.1, 0.5, 0.2, 0.2]) + 1, rng.choice(4, 200) + 1
+    answers = [pd.Categorical.from_codes(own, levels, ordered=True) for own in codes]
+    check = quick(InvarianceCheck, kind(), **question)
+    if "Lorenz" in kind.__name__:
+        # Under a reversed scale or a cutoff they may be refused, with or without transforms.
+        check.set_params(greater_is_better=None, cutoff=None)
+    check.fit(*answers)
+    squares = quick(kind, greater_is_better=check.tests_["square"].greater_is_better)
+    squares.set_params(cutoff=check.cutoff and 9).fit(*(own**2 for own in codes))
+    assert_same_fit(check.tests_["square"], squares)
+    assert len({test.result_.threshold for test in check.tests_.values()}) == 1
+    assert check.results_["null_hypothesis"].nunique() == 1
+    ticks = check.plot("cdf", transform="square").ax_[-1].get_xticklabels()
+    assert [(tick.get_position()[0], tick.get_text()) for tick in ticks][1] == (4, "fair")
+
+
+def test_a_transform_named_identity_leaves_the_baseline(two):
+    check = quick(InvarianceCheck, LSWTest(), {"identity": np.log}).fit(*two)
+    assert list(check.tests_) == ["identity", "identity (given)"]
+    assert_same_fit(check.tests_["identity"], quick(LSWTest).fit(*two))
+    assert_same_fit(check.tests_["identity (given)"], quick(LSWTest).fit(*np.log(two)))
+
+
+@pytest.mark.parametrize("greater_is_better", [True, False])
+@pytest.mark.parametrize("cutoff", [0.001, 1.5, 1000])
+@quiet
+def test_the_cutoff_and_the_threshold_are_on_the_new_scale(two, cutoff, greater_is_better):
+    question = {"greater_is_better": greater_is_better}
+    check = quick(InvarianceCheck, MaxTTest(), [np.square], cutoff=cutoff, **question).fit(*two)
+    expected = quick(MaxTTest, cutoff=cutoff**2, **question).fit(*np.square(two))
+    assert check.tests_["square"].result_ == expected.result_
