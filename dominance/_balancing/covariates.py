@@ -65,7 +65,10 @@ def pool_covariates(tables: Sequence[CovariateTable]) -> list[Covariate]:
         parts = []
         for table in tables:
             column = table.columns[place if table.names == names else table.names.index(name)]
-            parts.append(column.series.iloc[table.rows])
+            series = column.series.iloc[table.rows]
+            if column.was_dictionary:
+                series = series.astype(object).astype("category")
+            parts.append(series)
         covariates.append(_read(name, parts))
     return covariates
 
@@ -85,8 +88,7 @@ def _read(name: Any, parts: list[pd.Series]) -> Covariate:
 
 def _holds_categories(series: pd.Series) -> bool:
     kinds = "string", "bytes", "boolean", "categorical", "mixed", "mixed-integer"
-    is_dictionary = str(series.dtype).startswith("dictionary")
-    return is_dictionary or pd.api.types.infer_dtype(series) in kinds
+    return pd.api.types.infer_dtype(series) in kinds
 
 
 def refuse_if_no_covariate(covariate: Covariate, outcome: np.ndarray, groups: list[slice]) -> None:

@@ -3,22 +3,32 @@
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
+
+from dominance._samples import arrow
 
 MAX_VALUES = 2**31 - 1
 
 
 @dataclass(frozen=True)
 class Column:
-    """One user-supplied array. `index` is set only where the user's own object had one."""
+    """One user-supplied array. `index` is set only where the user's own object had one.
+
+    `was_dictionary` says that Arrow stored it as categories, whatever the type of its entries.
+    """
 
     series: pd.Series
     name: Hashable | None = None
     index: pd.Index | None = None
+    was_dictionary: bool = False
+
+    @classmethod
+    def of(cls, series: pd.Series, name: Hashable = None, index: pd.Index | None = None) -> Self:
+        return cls(arrow.decode(series), name, index, arrow.is_dictionary(series))
 
     def __len__(self) -> int:
         return len(self.series)
@@ -77,11 +87,11 @@ def read_columns(data: Any, argument: str) -> tuple[list[Column], bool]:
 
     library = type(data).__module__.partition(".")[0]
     if isinstance(data, pd.DataFrame):
-        return [Column(series, name, data.index) for name, series in data.items()], True
+        return [Column.of(series, name, data.index) for name, series in data.items()], True
     if isinstance(data, pd.Series):
-        return [Column(data, data.name, data.index)], False
+        return [Column.of(data, data.name, data.index)], False
     if isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
-        return [Column(pd.Series(data), getattr(data, "name", None))], False
+        return [Column.of(pd.Series(data), getattr(data, "name", None))], False
     if library == "polars" and hasattr(data, "get_columns"):
         return [_from_polars(series) for series in data.get_columns()], True
     if library == "polars" and hasattr(data, "is_null"):
@@ -89,7 +99,7 @@ def read_columns(data: Any, argument: str) -> tuple[list[Column], bool]:
     if library == "pyarrow" and hasattr(data, "column_names"):
         return read_columns(data.to_pandas(types_mapper=pd.ArrowDtype), argument)
     if library == "pyarrow":
-        return [Column(pd.Series(pd.arrays.ArrowExtensionArray(data)))], False
+        return [Column.of(pd.Series(pd.arrays.ArrowExtensionArray(data)))], False
 
     # Python numbers stay objects for now: NumPy would round a list like [2**60 + 1, 0.5].
     array = np.asanyarray(data, dtype=None if hasattr(data, "__array__") else object)
