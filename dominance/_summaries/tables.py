@@ -11,6 +11,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+_SMALL_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega"
+)
+_CAPITAL_GREEK = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+# pdfLaTeX stops at these characters, which labels often have.
+_MATHEMATICS = {
+    **dict.fromkeys("≤≦⩽", r"\leq"),
+    **dict.fromkeys("≥≧⩾", r"\geq"),
+    "≠": r"\neq",
+    "≈": r"\approx",
+    "∞": r"\infty",
+    "√": r"\surd",
+    "∆": r"\Delta",
+    **{chr(0x2080 + digit): f"_{digit}" for digit in range(10)},
+    # HTML and LaTeX give the Greek letters the same names.
+    **{html.unescape(f"&{name};"): f"\\{name}" for name in _SMALL_GREEK.split()},
+    **{html.unescape(f"&{name};"): f"\\{name}" for name in _CAPITAL_GREEK.split()},
+}
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},
@@ -20,7 +39,7 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "≤": r"$\leq$",
+    **{symbol: f"${command}$" for symbol, command in _MATHEMATICS.items()},
     "\u2212": "$-$",
 }
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")

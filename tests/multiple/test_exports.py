@@ -73,3 +73,14 @@ def test_every_publication_table_is_only_text(rng, kind):
 
 def test_a_ranking_notes_its_correction_and_sizes(ranking):
     assert "correction. Sample sizes: 30 (" in ranking.to_markdown(publication=True)
+
+
+@pytest.mark.parametrize(
+    ("label", "expected"),
+    [("≥65", r"$\geq$65"), ("≠0", r"$\neq$0"), ("Δ λ", r"$\Delta$ $\lambda$"), ("CO₂", "CO$_2$")],
+)
+def test_latex_spells_out_the_symbols_that_it_cannot_read(two, label, expected):
+    test = WMWDominanceTest(labels=(label, "b"), n_bootstrap=20).fit(*two)
+    for text in (test.to_latex(), test.to_latex(publication=True)):
+        assert expected in text
+        assert text.isascii()
