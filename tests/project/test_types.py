@@ -1,5 +1,6 @@
 """A user's script passes the type checkers, and a misspelt option does not."""
 
+import os
 import re
 import subprocess
 import sys
@@ -53,7 +54,9 @@ def script(tmp_path_factory):
 def test_only_the_misspelt_options_are_errors(script, checker):
     words = [word.format(folder=script.parent) for word in CHECKERS[checker]]
     command = [sys.executable, "-m", *words, str(script)]
-    output = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout
+    # Otherwise pyright's wrapper asks the network whether there is a newer version.
+    offline = os.environ | {"PYRIGHT_PYTHON_IGNORE_WARNINGS": "1"}
+    output = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, env=offline).stdout
     lines = script.read_text().split("\n")
     assert len(lines) > 150
     wrong = {int(number) for number in re.findall(r"script\.py:(\d+)\D.*error", output)}
