@@ -14,19 +14,26 @@ from dominance import DominanceBands, DonaldHsuTest, LMWTest, WMWDominanceTest
 
 ORDINARY = {name: SHAPES[name] for name in ("lognormal", "Poisson", "five-point", "zero-inflated")}
 ORDINARY["top-coded"] = lambda z: np.minimum(np.exp(10.5 + 0.7 * z).round(), 99_999)
+ORDINARY["incomes with a few losses"] = lambda z: (20_000 * (np.exp(0.7 * z) - 0.2)).round(-2)
+ORDINARY["whole changes"] = lambda z: (6 + 3 * z).round()
 
 
 def warnings_for(shape: str, seed: int) -> list[str]:
-    """One data set: 200 to 5,000 a sample; a third are of equal size, and a third paired."""
+    """One data set: 200 to 5,000 a sample; a third are of equal size, and a third paired.
+
+    In half of the sets, up to a fifth of the values are blank at random.
+    """
     rng = np.random.default_rng(seed)
     sizes = np.exp(rng.uniform(np.log(200), np.log(5000), 2)).astype(int)
     first, second = (rng.standard_normal(n) for n in (sizes[0], sizes[int(seed % 3 == 0)]))
     if paired := seed % 3 == 2:
         second = 0.8 * first + 0.6 * second
     data = ORDINARY[shape](first), ORDINARY[shape](second + rng.uniform(-0.5, 0.5))
+    blank_share = rng.uniform(0, 0.2) * (seed % 2)
+    data = tuple(np.where(rng.random(x.size) < blank_share, np.nan, x) for x in data)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        DonaldHsuTest(paired=paired, n_bootstrap=20).fit(*data)
+        DonaldHsuTest(paired=paired, n_bootstrap=20, nan_policy="omit").fit(*data)
     return [str(warning.message) for warning in caught]
 
 

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from dominance._diagnostics.balance import warn_of_strata_as_covariates
+from dominance._diagnostics.blanks import warn_of_uneven_blanks
+from dominance._diagnostics.codes import warn_of_codes
 from dominance._diagnostics.dependence import (
     warn_of_alike_neighbours,
     warn_of_persistence,
     warn_of_trend,
 )
 from dominance._diagnostics.size import FEW_VALUES
-from dominance._diagnostics.values import warn_of_codes
 from dominance._samples.columns import listing
 from dominance._samples.dataset import Dataset, Rows
 from dominance.exceptions import warn
@@ -38,10 +39,12 @@ def warn_of_input(dataset: Dataset, resampling: Resampling) -> None:
             "resampling=SurveyBootstrap(separate=True); if they do share clusters, separate=False."
         )
     _warn_of_frequencies(dataset)
+    warn_of_uneven_blanks(dataset)
     warn_of_strata_as_covariates(dataset)
     for group in dataset.groups:
         if dataset.outcome.categories is None:
-            warn_of_codes(group)
+            counts = None if group.counts is None else group.counts[group.used]
+            warn_of_codes(group.values, counts, f"Sample {group.label!r}")
         drifts = is_series and warn_of_trend(group)
         if isinstance(resampling, StationaryBootstrap) and not drifts:
             warn_of_persistence(group)

@@ -63,6 +63,8 @@ def test_rare_events(kind):
         ((np.column_stack([INCOME, FIVE]),), {}, "group labels"),
         ((np.append(FIVE, [8, 9, 9]), FIVE), {}, "3 values of 9 8"),
         ((np.append(INCOME, [-9] * 5), OTHER), {}, "replace -9 with NaN"),
+        ((np.append(INCOME, [-10001] * 5), OTHER), {}, "replace -10001 with NaN"),
+        ((np.append(ZEROS, [-1, -2, -1, -2]), OTHER), {}, "4 values of -2 -1"),
         ((np.float32([*TENTHS, 99999.9, 99999.9]), TENTHS), {}, "values of 99999.9,"),
         (WALK, {"resampling": StationaryBootstrap()}, "drifts"),
         (WALK, {"resampling": StationaryBootstrap(2), "paired": True}, "changes or returns"),
@@ -126,6 +128,8 @@ def test_two_float_types_are_compared_at_the_coarser(coarse):
         ((1.7e9 + TENTHS, 1.7e9 + TENTHS[::-1] + 0.5 * (FIVE > 2)), {}),
         ((TENTHS / 10 - FIVE / 10, TENTHS[::-1] / 10 - FIVE / 10), {}),
         (np.minimum([INCOME, OTHER], 9999), {}),
+        ((np.append(INCOME, [-5000, -5000, -5000, -1200, -310, -45, -2]), OTHER), {}),
+        ((TENTHS + FIVE - 2, TENTHS[::-1] + FIVE - 2), {}),
         (np.diff(WALK), {"resampling": StationaryBootstrap()}),
     ],
 )
@@ -145,3 +149,11 @@ def test_a_long_tail_in_a_small_sample_matters_sooner_above_first_order(rng):
     with warnings.catch_warnings(action="error"):
         DominanceBands(order=1, n_bootstrap=20).fit(small, large)
         DominanceBands(order=2, n_bootstrap=20).fit(rng.lognormal(size=1000), large)
+
+
+def test_whole_clusters_may_be_blank_by_chance(rng):
+    clusters = np.arange(2400) // 40
+    X, y = np.where(clusters < 3, np.nan, rng.normal(size=2400))[:, None], clusters < 30
+    test = quick(DonaldHsuTest, nan_policy="omit")
+    assert "fall unevenly: 120 of 1,200" in said(test, X, y)
+    assert said(test, X, y, clusters=clusters) == ""
