@@ -1,4 +1,4 @@
-"""A table's columns as labels: groups, clusters, strata and pair ids."""
+"""A column as labels: groups, clusters, strata, pair ids, and answers on a scale."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dominance._files.column import Column
 from dominance._files.missing import find_missing_labels
 from dominance._files.names import fold, suggest, tidy
-from dominance._files.table import CodedColumn, ReadOptions, Table, TextColumn
+from dominance._files.table import ReadOptions
 from dominance._samples.columns import listing
 from dominance.exceptions import warn
 
@@ -18,84 +19,110 @@ _WHOLE = re.compile(r"([-+]?[0-9]+)(?:[.,]0{1,2})?")
 _FRACTION = re.compile(r"[-+]?[0-9]*\.[0-9]+")
 
 
-def read_ids(table: Table, name: str, options: ReadOptions) -> pd.Series:
-    """Ids, in which letter case counts: 'aB' and 'Ab' may well be two people."""
-    codes, texts = encode_cells(table.columns[name])
-    labels = _as_numbers(_blank_missing(texts, options, keep=()))
-    return _as_series(codes, labels, order=None)
+class Labels:
+    """A column's cells as groups or categories. The `kept` spellings do not mean missing."""
 
-
-def read_group_labels(
-    table: Table, name: str, options: ReadOptions, wanted: Sequence[str], is_group: bool = True
-) -> tuple[pd.Series, list[Any]]:
-    """Each row's group, and the groups that the `wanted` spellings refer to.
-
-    A covariate's categories are read alike, with `is_group` off, as --labels cannot name them.
-    """
-    column = table.columns[name]
-    codes, texts = encode_cells(column)
-    # In pieces, because bincount copies its input to a wider type.
-    counts = np.sum(
-        [np.bincount(part, minlength=len(texts)) for part in np.array_split(codes, 16)], axis=0
-    )
-    kept = _blank_missing(texts, options, keep=wanted)
-    if is_group and not wanted:
-        _mention_lost_labels(texts, kept, counts, options, table.notes)
-    labels = raw = _as_numbers(_merge_spellings(kept, counts, table.notes, name))
-
-    order: Callable[[Any], Any] | None = None
-    if names := table.value_labels.get(name):
-        by_text = {tidy(code): text for code, text in names.items()}
-        labels = [
-            label if label is None else tidy(by_text.get(tidy(label), label)) for label in raw
+    def __init__(self, column: Column, kept: Sequence[str] = ()) -> None:
+        self._column = column
+        texts = column.distinct.texts
+        # In pieces, because bincount copies its input to a wider type.
+        pieces = np.array_split(column.distinct.codes, 16)
+        self._counts = np.sum([np.bincount(part, minlength=len(texts)) for part in pieces], axis=0)
+        self._present = _blank_missing(texts, column.options, kept)
+        self._codes = _as_numbers(_merge_spellings(self._present, self._counts, column))
+        names = {tidy(code): tidy(text) for code, text in column.value_labels.items()}
+        self._labels = [
+            names.get(tidy(code), tidy(code)) if names and code is not None else code
+            for code in self._codes
         ]
-        order = dict(zip(labels, raw, strict=True)).get
-    elif isinstance(column, pd.Series) and isinstance(column.dtype, pd.CategoricalDtype):
-        places = {fold(category): k for k, category in enumerate(column.dtype.categories)}
-        order = {
-            label: places.get(fold(text)) for label, text in zip(labels, texts, strict=True)
-        }.get
 
-    chosen = []
-    for typed in wanted:
+    def find(self, typed: str) -> Any:
+        """The label that the user means, by its text or its code; None if there is none."""
         keys = {
             fold(typed).removesuffix(" 00:00:00"),
             fold(typed),
             fold(_as_numbers([tidy(typed)])[0]),
         }
-        spelt = [*zip(labels, labels, strict=True), *zip(labels, raw, strict=True)]
-        spelt += zip(labels, texts, strict=True)
-        found = [label for label, text in spelt if label is not None and fold(text) in keys]
-        if not found:
-            known = list(dict.fromkeys(label for label in labels if label is not None))
-            advice = suggest(typed, known, "labels")
-            raise ValueError(f"Column {name!r} of {table.source} has no label {typed!r}. {advice}")
-        chosen.append(tidy(typed) if tidy(typed) in found else found[0])
-    series = _as_series(codes, labels, order)
+        found = [
+            label
+            for spellings in (self._labels, self._codes, self._column.distinct.texts)
+            for label, spelling in zip(self._labels, spellings, strict=True)
+            if label is not None and fold(spelling) in keys
+        ]
+        return tidy(typed) if tidy(typed) in found else next(iter(found), None)
+
+    def explain_absence(self, typed: str) -> str:
+        known = list(dict.fromkeys(label for label in self._labels if label is not None))
+        where = f"Column {self._column.name!r} of {self._column.table.source}"
+        return f"{where} has no label {typed!r}. {suggest(typed, known, 'labels')}"
+
+    def to_series(self) -> pd.Series:
+        """The categories are in the file's own order, if it has one."""
+        column = self._column
+        order: Callable[[Any], Any] | None = None
+        if column.value_labels:
+            order = dict(zip(self._labels, self._codes, strict=True)).get
+        elif column.stored_categories is not None:
+            places = {fold(own): k for k, own in enumerate(column.stored_categories.categories)}
+            pairs = zip(self._labels, column.distinct.texts, strict=True)
+            order = {label: places.get(fold(text)) for label, text in pairs}.get
+        return _as_series(column.distinct.codes, self._labels, order)
+
+    def mention_lost_groups(self) -> None:
+        """NA is how R writes a missing label, but also North America, Namibia and sodium."""
+        column = self._column
+        sizes: Counter[str] = Counter()
+        lost: Counter[str] = Counter()
+        for text, label, count in zip(
+            column.distinct.texts, self._present, self._counts.tolist(), strict=True
+        ):
+            (lost if label is None else sizes)[text] += count
+        declared = set(map(fold, column.options.missing))
+        for text, count in lost.items():
+            if text.isalpha() and fold(text) not in declared:
+                message = (
+                    f"The label {text!r} of {count:,} row(s) is read as missing. If it is a group, "
+                    f"keep it by naming the groups: --labels {text} {' '.join(list(sizes)[:3])}"
+                    f"{' ...' * (len(sizes) > 3)}. If not, --na {text} says so."
+                )
+                is_large = 2 * count >= min(sizes.values(), default=0)
+                is_like_others = is_large or any(other.isupper() for other in sizes)
+                (warn if is_like_others else column.table.notes.append)(message)
+
+
+def read_groups(column: Column, wanted: Sequence[str]) -> tuple[pd.Series, list[Any]]:
+    """Each row's group, and the groups that the `wanted` spellings refer to."""
+    labels = Labels(column, wanted)
+    if not wanted:
+        labels.mention_lost_groups()
+    chosen = list(map(labels.find, wanted))
+    if None in chosen:
+        raise ValueError(labels.explain_absence(wanted[chosen.index(None)]))
     # Results carry the user's own spelling, however the file has it.
-    own = {a: tidy(b) for a, b in zip(chosen, wanted, strict=True) if fold(a) == fold(b)}
-    own = {label: typed for label, typed in own.items() if isinstance(label, str)}
-    return series.cat.rename_categories(own), [own.get(label, label) for label in chosen]
+    pairs = zip(chosen, wanted, strict=True)
+    own = {a: tidy(b) for a, b in pairs if isinstance(a, str) and fold(a) == fold(b)}
+    series = labels.to_series().cat.rename_categories(own)
+    return series, [own.get(label, label) for label in chosen]
 
 
-def encode_cells(column: TextColumn | CodedColumn | pd.Series) -> tuple[np.ndarray, list[str]]:
-    """Codes, and the text of each distinct cell."""
-    if isinstance(column, CodedColumn):
-        return column.codes, list(map(tidy, column.texts))
-    if isinstance(column, pd.Series):
-        codes, found = pd.factorize(column.astype(float) if column.dtype == np.float16 else column)
-        # As NumPy's own numbers, so that a float32 reads 0.1 rather than 0.10000000149.
-        cells = (
-            found.to_numpy(dtype=column.dtype)
-            if column.dtype in (np.float16, np.float32)
-            else found.tolist()
-        )
-        codes[codes < 0] = len(found)
-        return codes, [*map(tidy, cells), ""]
-    numbers: defaultdict[str, int] = defaultdict()
-    numbers.default_factory = numbers.__len__
-    parts = [np.fromiter(map(numbers.__getitem__, cells), np.int32, len(cells)) for cells in column]
-    return np.concatenate([np.empty(0, np.int32), *parts]), list(map(tidy, numbers))
+def read_ids(column: Column) -> pd.Series:
+    """Ids, in which letter case counts: 'aB' and 'Ab' may well be two people."""
+    labels = _as_numbers(_blank_missing(column.distinct.texts, column.options, keep=()))
+    return _as_series(column.distinct.codes, labels, order=None)
+
+
+def read_levels(column: Column, levels: Sequence[str]) -> pd.Series:
+    """Cells match a level by their text or by their value label."""
+    places = {fold(level): place for place, level in enumerate(levels)}
+    names = {tidy(code): fold(text) for code, text in column.value_labels.items()}
+    recoded = []
+    for k, (text, shown) in enumerate(zip(column.distinct.texts, column.shown, strict=True)):
+        recoded.append(places.get(fold(text), places.get(names.get(text, ""), -1)))
+        if recoded[-1] < 0 and shown:
+            advice = f"{suggest(text, levels, 'levels')} Add it or, if it means missing, use --na"
+            column.refuse(k, f"is not among --levels. {advice}")
+    codes = np.array(recoded, dtype=int)[column.distinct.codes]
+    return pd.Series(pd.Categorical.from_codes(codes, list(levels), ordered=True))
 
 
 def _blank_missing(texts: list[str], options: ReadOptions, keep: Sequence[str]) -> list[str | None]:
@@ -103,34 +130,8 @@ def _blank_missing(texts: list[str], options: ReadOptions, keep: Sequence[str]) 
     return [None if text.casefold() in missing else text for text in texts]
 
 
-def _mention_lost_labels(
-    texts: list[str],
-    kept: list[str | None],
-    counts: np.ndarray,
-    options: ReadOptions,
-    notes: list[str],
-) -> None:
-    """NA is how R writes a missing label, but also North America, Namibia and sodium."""
-    sizes: Counter[str] = Counter()
-    lost: Counter[str] = Counter()
-    for text, label, count in zip(texts, kept, counts.tolist(), strict=True):
-        (lost if label is None else sizes)[text] += count
-    declared = set(map(fold, options.missing))
-    for text, count in lost.items():
-        if text.isalpha() and fold(text) not in declared:
-            message = (
-                f"The label {text!r} of {count:,} row(s) is read as missing. If it is a group, "
-                f"keep it by naming the groups: --labels {text} {' '.join(list(sizes)[:3])}"
-                f"{' ...' * (len(sizes) > 3)}. If not, --na {text} says so."
-            )
-            is_like_others = any(other.isupper() for other in sizes) or 2 * count >= min(
-                sizes.values(), default=0
-            )
-            (warn if is_like_others else notes.append)(message)
-
-
 def _merge_spellings(
-    texts: list[str | None], counts: np.ndarray, notes: list[str], name: str
+    texts: list[str | None], counts: np.ndarray, column: Column
 ) -> list[str | None]:
     """Labels that differ only in letter case take their commonest spelling."""
     spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -139,7 +140,7 @@ def _merge_spellings(
             spellings[text.casefold()][text] += count
     for variants in spellings.values():
         if len(variants) > 1:
-            notes.append(f"In column {name!r}, {listing(variants)} are read as one label.")
+            column.table.note(column.name, f"{listing(variants)} are read as one label")
     return [text and spellings[text.casefold()].most_common(1)[0][0] for text in texts]
 
 

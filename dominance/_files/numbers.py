@@ -1,9 +1,10 @@
-"""A table's columns as numbers, with the decimal mark worked out from all their cells."""
+"""A column's cells as numbers, with the decimal mark worked out from all of them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import time, timedelta
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -13,6 +14,7 @@ import pandas as pd
 from dominance._files.missing import MissingCodes
 from dominance._files.names import fold, tidy
 from dominance._files.spelling import (
+    LEADING_ZERO,
     SECONDS,
     Spelling,
     is_number,
@@ -36,18 +38,12 @@ _BOUND = re.compile(
 )
 
 
-def read_number_columns(
-    table: Table, names: Sequence[str], options: ReadOptions
-) -> dict[str, pd.Series]:
-    """The named columns, with NaN where a cell is missing."""
-    cells = {name: _Cells(table, name, options) for name in names}
-    settled = {column.marks for column in cells.values() if len(column.marks) == 1}
-    clue = settled.pop() if len(settled) == 1 else None
-    return {name: column.convert(clue) for name, column in cells.items()}
+class Numbers:
+    """One column's cells, examined. Those that the file types as numbers pass through.
 
-
-class _Cells:
-    """One column's text cells, examined. Cells that the file types as numbers pass through."""
+    `marks` are the decimal marks under which all cells are numbers, and `unit` is what is written
+    beside them. A cell that is no number is an error.
+    """
 
     def __init__(self, table: Table, name: str, options: ReadOptions) -> None:
         self._table = table
@@ -55,35 +51,39 @@ class _Cells:
         self._rows = table.rows
         self._codes = MissingCodes(options.missing, options.matched)
         self._checks_sums = table.is_handmade and options.skip_rows != ()
+        self.unit = ""
         column = table.columns[name]
         if isinstance(column, CodedColumn):
             column = TextColumn.of([column.texts[code] for code in column.codes])
         if isinstance(column, TextColumn):
             self._typed, text = None, column
         else:
-            column = self._in_seconds(column)
-            self._typed = column
-            self._is_text = _find_text(column)
+            self._typed = self._as_plain_cells(column)
+            self._is_text = _find_text(self._typed)
             self._rows = table.rows[self._is_text]
-            text = TextColumn.of([str(cell) for cell in column[self._is_text]])
+            text = TextColumn.of(list(map(tidy, self._typed[self._is_text])))
         self._chunks = [self._codes.blank_words(chunk) for chunk in text.joined()]
-        if self._has_only_truth_values():
+        self._are_truths = self._has_only_truth_values()
+        if self._are_truths:
             self._chunks = [_TRUTH.sub(_as_digit, chunk) for chunk in self._chunks]
-            self._note("TRUE is read as 1, and FALSE as 0")
         self._spellings: dict[str, Spelling] = {}
         self.marks = options.decimal or ".,"
         self._examine()
 
+    @cached_property
+    def _has_typed_numbers(self) -> bool:
+        return self._typed is not None and bool(self._typed[~self._is_text].notna().any())
+
     def _has_only_truth_values(self) -> bool:
         if not (self._chunks and _TRUTH.search(self._chunks[0], 0, _LOOK_FOR_TRUTH)):
             return False
-        if self._typed is not None and self._typed[~self._is_text].notna().any():
+        if self._has_typed_numbers:
             return False
         cells = {cell for chunk in self._chunks for cell in chunk.split("\0")}
         return all(_TRUTH.fullmatch(c.strip()) or read_shape(c).is_missing for c in cells)
 
     def _examine(self) -> None:
-        units = {self._table.units.get(self._name, "")} - {""}
+        units = {self.unit} - {""}
         for chunk in self._chunks:
             for shape in dict.fromkeys(to_shapes(chunk).split("\0")):
                 if shape in self._spellings:
@@ -97,29 +97,27 @@ class _Cells:
                         _has_shape(shape),
                         "is in another unit than other cells of its column. Write them all alike",
                     )
-            for mark in ".,":
-                # 0,123 cannot be grouped thousands.
-                zero_led = re.compile(rf"(?<![0-9.,])0[0-9]*[{mark}][0-9]")
-                if _OTHER[mark] in self.marks and mark in chunk and zero_led.search(chunk):
-                    self._narrow(mark, zero_led.search)
-        if units:
-            self._table.units[self._name] = units.pop()
+            for mark, pattern in LEADING_ZERO.items():
+                if _OTHER[mark] in self.marks and mark in chunk and pattern.search(chunk):
+                    self._narrow(mark, pattern.search)
+        self.unit = "".join(units)
 
     def _has_bare_numbers(self) -> bool:
-        has_typed = self._typed is not None and self._typed[~self._is_text].notna().any()
-        return (has_typed and self._name not in self._table.units) or any(
+        return (self._has_typed_numbers and not self.unit) or any(
             not s.unit and not s.is_missing for s in self._spellings.values()
         )
 
-    def _in_seconds(self, column: pd.Series) -> pd.Series:
-        """Typed durations, and the times of day that spreadsheets make of them."""
+    def _as_plain_cells(self, column: pd.Series) -> pd.Series:
+        """Categories become their cells. Durations become seconds, and so do times of day."""
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            column = column.astype(object).infer_objects()
         if column.dtype.kind == "m":
             seconds = column.dt.total_seconds()
         elif column.dtype == object and any(isinstance(c, time | timedelta) for c in column):
             seconds = column.map(_count_seconds)
         else:
             return column
-        self._table.units[self._name] = SECONDS
+        self.unit = SECONDS
         return seconds
 
     def _explain_text(self, is_culprit: Callable[[str], object]) -> str:
@@ -158,22 +156,19 @@ class _Cells:
     def _refuse(self, is_culprit: Callable[[str], object], reason: str) -> NoReturn:
         cells = (cell for chunk in self._chunks for cell in chunk.split("\0"))
         place, cell = next((k, cell) for k, cell in enumerate(cells) if is_culprit(cell))
-        where = f"{self._table.source}, row {self._rows[place]}, column {self._name!r}"
-        raise ValueError(f"{where}: {cell.strip()!r:.60} {reason}.")
+        self._table.refuse(self._name, self._rows[place], cell, reason)
 
-    def _choose_mark(self, clue: str | None) -> str:
+    def choose_mark(self, find_clue: Callable[[], str | None]) -> str:
+        """`find_clue` gives the mark that the table's other columns have settled on, if any."""
         unclear = {shape: s for shape, s in self._spellings.items() if set(s.body) & set(".,")}
         if len(self.marks) == 1 or not unclear:
             return self.marks[0]
-        if clue is not None:
+        if clue := find_clue():
             return clue
         for shape, spelling in unclear.items():
             # 1.234 is taken at face value unless something about the file looks continental.
-            if (
-                "," in spelling.body
-                or spelling.unit not in ("", "$", "£")
-                or self._is_continental()
-            ):
+            is_continental = self._table.delimiter == ";" or spelling.unit not in ("", "$", "£")
+            if "," in spelling.body or is_continental:
                 self._refuse(
                     _has_shape(shape),
                     "is ambiguous: its mark may separate decimals or thousands. "
@@ -185,14 +180,13 @@ class _Cells:
             )
         return "."
 
-    def _is_continental(self) -> bool:
-        return self._table.delimiter == ";"
-
     def _note(self, text: str) -> None:
-        self._table.notes.append(f"In column {self._name!r}, {text}.")
+        self._table.note(self._name, text)
 
-    def convert(self, clue: str | None) -> pd.Series:
-        mark = self._choose_mark(clue)
+    def convert(self, mark: str) -> pd.Series:
+        """With NaN where a cell is missing."""
+        if self._are_truths:
+            self._note("TRUE is read as 1, and FALSE as 0")
         bodies = [s.body for s in self._spellings.values() if not s.is_missing]
         if any("," in body for body in bodies):
             self._note(
@@ -209,7 +203,7 @@ class _Cells:
             series[self._is_text] = values
         else:
             series = self._typed
-        if self._table.units.get(self._name) == SECONDS:
+        if self.unit == SECONDS:
             self._note("durations are read as seconds, from h:mm:ss or m:ss")
         series = self._codes.mask_numbers(series, mark)
         if self._checks_sums:
@@ -245,8 +239,7 @@ def _count_seconds(cell: Any) -> Any:
 
 def _find_text(column: pd.Series) -> np.ndarray:
     """The cells of a typed column that are neither numbers nor missing."""
-    is_ordered = isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered
-    if is_ordered or column.dtype.kind in "biuf":
+    if column.dtype.kind in "biuf":
         return np.zeros(len(column), dtype=bool)
     kinds = [type(cell) for cell in column]
     numeric: set[type] = {kind for kind in set(kinds) if issubclass(kind, Real | Decimal)}

@@ -5,19 +5,20 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from dominance._files import binary, readstat
+from dominance._files import arrow, readstat
 from dominance._files.records import read_json
 from dominance._files.sheets import read_excel
+from dominance._files.stata import read_stata
 from dominance._files.table import ReadOptions, Table
 from dominance._files.text import read_text
 from dominance._files.unpacking import unpack
 
 _READERS: dict[bytes, Callable[..., Table]] = {
-    rb"PAR1\x15": binary.read_parquet,
-    rb"ARROW1\x00|FEA1\x00": binary.read_feather,
+    rb"PAR1\x15": arrow.read_parquet,
+    rb"ARROW1\x00|FEA1\x00": arrow.read_feather,
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": read_excel,
     # Before version 13: the format's number, the byte order, and 1.
-    rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01": binary.read_stata,
+    rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01": read_stata,
     rb"\$FL[23]@": readstat.read_spss,
     rb"HEADER RECORD\*{7}LIB": readstat.read_sas_transport,
     rb"\x00{12}\xc2\xea\x81\x60": readstat.read_sas,
@@ -45,7 +46,7 @@ def read_table(path: str, names: Sequence[str], options: ReadOptions) -> Table:
     if path != "-" and Path(path).is_dir():
         if options.sheet is not None or options.skip_rows:
             raise ValueError(f"--sheet and --skip-rows are not for a folder, such as {path}.")
-        return binary.read_parquet_folder(path, list(dict.fromkeys(names)), options)
+        return arrow.read_parquet_folder(path, list(dict.fromkeys(names)), options)
     source = "standard input" if path == "-" else path
     data = unpack(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes(), source)
     head = data[:4096]

@@ -13,12 +13,12 @@ import pandas as pd
 
 from dominance._files.decoding import check_encoding
 from dominance._files.names import choose_columns
+from dominance._files.spelling import SECONDS_A_DAY
 from dominance._files.table import ReadOptions, Table, reading
 from dominance.exceptions import import_extra
 
 # Formats of numbers of seconds. pyreadstat makes them times of day, which wrap at 24 hours.
 _DURATION_FORMAT = re.compile(r"([DM]?TIME|HHMM|MMSS|HOUR|TOD|(E|B|IS)8601TM)[\d.]*", re.IGNORECASE)
-_SECONDS_A_DAY = 86_400
 # The layout of an SPSS file, from PSPP's description of the system file format.
 _LAYOUT_CODE_AT = 64
 _WEIGHT_INDEX_AT = 76
@@ -44,17 +44,13 @@ def _read(
                 with reading(source, kind):
                     frame = read(usecols=list(keys), disable_datetime_conversion=is_raw)[0]
                 columns |= dict(frame.items())
-    wanted = {
-        name: _as_durations(columns[key], name in options.label_columns)
-        if key in durations
-        else columns[key]
-        for name, key in chosen.items()
-    }
+    columns |= {key: _as_durations(columns[key]) for key in durations}
+    wanted = {name: columns[key] for name, key in chosen.items()}
     table = Table.of_typed(source, wanted)
     for name, key in chosen.items():
-        present = set(columns[key].dropna().unique().tolist())
-        labels = about.variable_value_labels.get(key, {})
-        table.add_labels(name, {code: text for code, text in labels.items() if code in present})
+        if labels := about.variable_value_labels.get(key):
+            present = set(columns[key].dropna().unique().tolist())
+            table.add_labels(name, {code: text for code, text in labels.items() if code in present})
     weight = _find_case_weight(data, stored) if function == "read_sav" else None
     if weight is not None and weight not in chosen.values():
         table.notes.append(
@@ -82,8 +78,9 @@ def _name_for_iconv(encoding: str | None) -> str | None:
     return name.replace("iso8859", "iso-8859").replace("euc_", "euc-").upper()
 
 
-def _as_durations(seconds: pd.Series, is_label: bool) -> pd.Series:
-    if is_label and seconds.dropna().between(0, _SECONDS_A_DAY, inclusive="left").all():
+def _as_durations(seconds: pd.Series) -> pd.Series:
+    """Within one day they are shown as times, which is how users know them as labels."""
+    if seconds.dropna().between(0, SECONDS_A_DAY, inclusive="left").all():
         return seconds.map(lambda s: (datetime.min + timedelta(seconds=s)).time(), "ignore")
     return pd.to_timedelta(seconds, unit="s")
 

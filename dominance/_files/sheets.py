@@ -58,9 +58,11 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
         numbers.append(row_numbers)
     row_numbers = np.concatenate(numbers)
     for key, place in header.places.items():
-        if key in options.label_columns and _fill_merged(sheet, place, cells[key], row_numbers):
+        # To repeat a merged value would be to invent observations.
+        is_value = key in (options.value_columns or header.places)
+        if not is_value and _fill_merged(sheet, place, cells[key], row_numbers):
             notes.append(f"In column {key!r}, a merged cell labels every row that it covers.")
-    timed = [k for k in cells if k not in options.text_columns and any(map(_is_clock, cells[k]))]
+    timed = [key for key, column in cells.items() if _holds_clocks(column)]
     if timed and (plain := _without_formats(data)) is not None:
         with reading(source, _KIND):
             days = calamine.load_workbook(io.BytesIO(plain)).get_sheet_by_name(name)
@@ -87,8 +89,15 @@ def _is_clock(cell: Any) -> bool:
     return isinstance(cell, time) or (isinstance(cell, date) and cell.year in _FIRST_YEARS)
 
 
+def _holds_clocks(cells: list[Any]) -> bool:
+    """Among later dates, an early one is a date too."""
+    are_clocks = {_is_clock(cell) for cell in cells if isinstance(cell, date | time)}
+    return are_clocks == {True}
+
+
 def _unwrap(cell: Any, days: Any) -> Any:
-    if _is_clock(cell) and isinstance(days, int | float):
+    """A time within one day stays as it is shown."""
+    if _is_clock(cell) and isinstance(days, int | float) and not 0 <= days < 1:
         return timedelta(milliseconds=round(days * _MILLISECONDS_A_DAY))
     return cell
 

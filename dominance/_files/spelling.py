@@ -27,9 +27,12 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
-# Hours, minutes and seconds; or minutes and seconds.
-_DURATION = re.compile(r"9+:99(?::99)?(?:([.,])9+)?")
+# Hours, minutes and seconds, or minutes and seconds. pandas and Python put whole days in front.
+_DURATION = re.compile(rf"(?:[{_MINUS}+]?|-?9+ days?,? \+?)9+:99(?::99)?(?:([.,])9+)?")
+SECONDS_A_DAY = 86_400
 SECONDS = "seconds"
+# In 0,123 the mark cannot be one between thousands.
+LEADING_ZERO = {mark: re.compile(rf"(?<![0-9.,])0[0-9]*[{mark}][0-9]") for mark in ".,"}
 _TO_SHAPE = str.maketrans("012345678", "9" * 9)
 _SEPARATORS = [*(chr(c) for c in range(0x3001) if chr(c).isspace()), "'", "\u2019"]
 _TO_PLAIN = {
@@ -70,7 +73,8 @@ def read_shape(shape: str) -> Spelling:
     body = re.sub(r"\s", " ", shape[start:stop])
 
     if duration := _DURATION.fullmatch(shape.strip()):
-        return Spelling(duration[1] or ".,", unit=SECONDS, digits=slice(start, stop))
+        is_negative = shape.strip()[0] in _MINUS
+        return Spelling(duration[1] or ".,", False, is_negative, SECONDS, slice(start, stop))
 
     before = shape[:start]
     after = shape[stop:]
@@ -88,12 +92,22 @@ def parse_number(cell: str, mark: str, kind: Callable[[str], float] = float) -> 
     spelling = read_shape(to_shapes(cell))
     if spelling.is_missing:
         return math.nan
-    digits = cell[spelling.digits].translate(
-        _TO_PLAIN[mark if mark in spelling.marks else spelling.marks]
-    )
-    if spelling.unit == SECONDS:
-        return sum(60**k * float(part) for k, part in enumerate(reversed(digits.split(":"))))
-    return -kind(digits) if spelling.is_negative else kind(digits)
+    to_plain = _TO_PLAIN[mark if mark in spelling.marks else spelling.marks]
+    digits, sign = cell[spelling.digits], -1 if spelling.is_negative else 1
+    if spelling.unit != SECONDS:
+        return sign * kind(digits.translate(to_plain))
+    *days, clock = digits.split()
+    parts = reversed(clock.translate(to_plain).split(":"))
+    seconds = sum(60**k * float(part) for k, part in enumerate(parts))
+    # In "-1 day, 23:00:00" the sign belongs to the days alone.
+    return sign * SECONDS_A_DAY * int(days[0]) + seconds if days else sign * seconds
+
+
+def find_readings(text: str) -> dict[str, float]:
+    """What one number is under each decimal mark that it allows."""
+    marks = read_shape(to_shapes(text)).marks
+    marks = "".join(mark for mark in marks if LEADING_ZERO[mark].search(text)) or marks
+    return {mark: parse_number(text, mark) for mark in marks}
 
 
 def is_number(cell: object) -> bool:

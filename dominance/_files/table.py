@@ -1,10 +1,11 @@
 """The cells of the wanted columns, as any format's reader hands them over."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import chain, compress
-from typing import Any, Self
+from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,8 @@ class ReadOptions:
 
     `skip_rows` are ranges of row numbers; an empty tuple says that every row is an observation.
     `matched` collects the codes in `missing` that were found. The numbered columns that start
-    with `prefix` are read too. `label_columns` hold labels, and `text_columns` are those and any
-    others that are not read as numbers.
+    with `prefix` are read too. `value_columns` hold the observations themselves. `text_columns`
+    may hold other things than numbers, which only tells a reader what is quickest.
     """
 
     encoding: str | None = None
@@ -33,7 +34,7 @@ class ReadOptions:
     hints: Sequence[str] = ()
     skip_rows: tuple[tuple[int, int], ...] | None = None
     prefix: str | None = None
-    label_columns: Sequence[str] = ()
+    value_columns: Sequence[str] = ()
     text_columns: Sequence[str] = ()
     matched: set[str] = field(default_factory=set)
     use_threads: bool = False
@@ -66,30 +67,52 @@ class TextColumn:
 
 @dataclass(frozen=True)
 class CodedColumn:
-    """Text cells as places among the distinct `texts`."""
+    """Text cells as places among the distinct `texts`. They may be `stored_as_text` by choice."""
 
     codes: np.ndarray
     texts: list[str]
+    stored_as_text: bool = False
 
     def __len__(self) -> int:
         return self.codes.size
+
+
+# In a Series each cell has the type that the file gives it. The other two hold cells without one.
+Cells: TypeAlias = TextColumn | CodedColumn | pd.Series
+
+
+def encode_cells(cells: Cells) -> CodedColumn:
+    """Codes, and the tidy text of each distinct cell."""
+    if isinstance(cells, CodedColumn):
+        return replace(cells, texts=list(map(tidy, cells.texts)))
+    if isinstance(cells, pd.Series):
+        codes, found = pd.factorize(cells.astype(float) if cells.dtype == np.float16 else cells)
+        # As NumPy's own numbers, so that a float32 reads 0.1 rather than 0.10000000149.
+        is_short = cells.dtype in (np.float16, np.float32)
+        distinct = found.to_numpy(dtype=cells.dtype) if is_short else found.tolist()
+        codes[codes < 0] = len(found)
+        is_text = all(isinstance(cell, str | bytes) for cell in distinct)
+        return CodedColumn(codes, [*map(tidy, distinct), ""], is_text)
+    places: defaultdict[str, int] = defaultdict()
+    places.default_factory = places.__len__
+    parts = [np.fromiter(map(places.__getitem__, chunk), np.int32, len(chunk)) for chunk in cells]
+    return CodedColumn(np.concatenate([np.empty(0, np.int32), *parts]), list(map(tidy, places)))
 
 
 @dataclass
 class Table:
     """`columns` are keyed by the names asked for. `rows` are their row numbers in the file.
 
-    `notes` say what the reader had to assume or leave out. `value_labels` name codes, and `units`
-    are those written beside a column's numbers. A table that `is_handmade` may have rows of totals.
+    `notes` say what the reader had to assume or leave out. `value_labels` name codes. A table
+    that `is_handmade` may have rows of totals.
     """
 
     source: str
-    columns: dict[str, TextColumn | CodedColumn | pd.Series]
+    columns: dict[str, Cells]
     rows: np.ndarray | pd.RangeIndex
     notes: list[str] = field(default_factory=list)
     delimiter: str | None = None
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
     is_handmade: bool = False
 
     @classmethod
@@ -114,16 +137,25 @@ class Table:
     def note_unclear_labels(self, name: str) -> None:
         self.notes.append(f"The value labels of {name!r} are not unique, so codes are used.")
 
+    def refuse(self, name: str, row: int, cell: str, reason: str) -> NoReturn:
+        where = f"{self.source}, row {row}, column {name!r}"
+        raise ValueError(f"{where}: {cell.strip()!r:.60} {reason}.")
+
+    def note(self, name: str, text: str) -> None:
+        self.notes.append(f"In column {name!r}, {text}.")
+
     def take(self, is_kept: np.ndarray) -> Self:
-        """The marked rows. The notes and units stay shared with this table."""
-        columns: dict[str, TextColumn | CodedColumn | pd.Series] = {}
+        """The marked rows. The notes stay shared with this table."""
+        columns: dict[str, Cells] = {}
         for name, column in self.columns.items():
             if isinstance(column, TextColumn):
                 cells = chain.from_iterable(column)
                 columns[name] = TextColumn.of(list(compress(cells, is_kept.tolist())))
             elif isinstance(column, CodedColumn):
                 present, codes = np.unique(column.codes[is_kept], return_inverse=True)
-                columns[name] = CodedColumn(codes, [column.texts[code] for code in present])
+                columns[name] = replace(
+                    column, codes=codes, texts=[column.texts[k] for k in present]
+                )
             else:
                 columns[name] = column[is_kept].reset_index(drop=True)
         return replace(self, columns=columns, rows=np.asarray(self.rows)[is_kept])

@@ -4,7 +4,7 @@ import argparse
 import re
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import dominance
 from dominance._methods import NAMES
@@ -26,6 +26,21 @@ _COMMANDS = {
     "invariance": "see whether squares, square roots or logs change a test's answer",
     "rank": "test every pair of many groups, and list the undominated ones",
 }
+
+
+class Condition(NamedTuple):
+    """One `--where`. A blank `value` stands for the blank cells."""
+
+    column: str
+    operator: str
+    value: str
+
+    @property
+    def is_order(self) -> bool:
+        return self.operator not in ("=", "!=")
+
+    def __str__(self) -> str:
+        return f"--where {''.join(self)}"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -95,8 +110,9 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         action="append",
         type=_condition,
         default=[],
-        metavar="COLUMN=VALUE",
-        help="compare only these rows; repeat it for further columns, or further values",
+        metavar="CONDITION",
+        help="compare only these rows: COLUMN=VALUE, or with != < <= > >=; COLUMN= is a blank "
+        "cell. Repeat it for further conditions, or with = for further values",
     )
     add("--counts", metavar="COLUMN", help="in a frequency table, how many each row stands for")
     add("--levels", nargs="+", metavar="ANSWER", help="an ordered scale, from lowest to highest")
@@ -239,11 +255,18 @@ def _test_names(text: str) -> list[str]:
     return names
 
 
-def _condition(text: str) -> tuple[str, str]:
-    column, _, value = (part.strip() for part in text.replace("==", "=", 1).partition("="))
-    if not (column and value) or column[-1] in "!<>":
-        raise argparse.ArgumentTypeError(f"{text!r} is not COLUMN=VALUE, such as year=2020")
-    return column, value
+def _condition(text: str) -> Condition:
+    # A name or a value may hold < or > itself, so the first = decides wherever there is one.
+    pattern = r"(.*?)([!<>]?=)(.*)" if "=" in text else r"(.*)([<>])(.*)"
+    if found := re.fullmatch(pattern, text.replace("==", "=", 1), re.DOTALL):
+        condition = Condition(*(part.strip() for part in found.groups()))
+        is_complete = condition.column and (condition.value or not condition.is_order)
+        if is_complete and condition.column[-1] not in "!<>":
+            return condition
+    raise argparse.ArgumentTypeError(
+        f"{text!r} is not a condition, such as year=2020, status!=error or 'age>=18'. In a shell, "
+        "one with < or > needs quotes"
+    )
 
 
 def _row_ranges(text: str) -> list[tuple[int, int]]:

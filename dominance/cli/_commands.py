@@ -7,8 +7,6 @@ from contextlib import ExitStack
 from typing import Any
 
 import dominance
-from dominance._files.names import fold
-from dominance._files.spelling import is_number, parse_number
 from dominance._methods import make_test
 from dominance._parameters import check_execution, check_level, check_order, resolve_seed
 from dominance._report.reference import summarise_reports
@@ -20,6 +18,8 @@ from dominance.cli._reference import fit_against_reference
 from dominance.cli._writing import check_targets, save_output, to_json
 from dominance.plot._saving import save_plots
 from dominance.resampling._binned import FEWEST_ROWS
+
+_MOST_SAMPLES_LISTED = 12
 
 
 def run(options: Namespace) -> None:
@@ -61,7 +61,7 @@ def _run(options: Namespace, warned: list[str]) -> None:
         labels=data.labels,
         nan_policy="omit",
         greater_is_better=not options.smaller_is_better,
-        cutoff=_read_cutoff(options),
+        cutoff=data.cutoff,
         verbose=sys.stderr.isatty(),
     )
     if options.covariates:
@@ -70,7 +70,8 @@ def _run(options: Namespace, warned: list[str]) -> None:
     with foretelling(_would_bins_help(options, resampling, data)):
         fits = _fit(estimator, options, data)
     facts = {"command": options.command, "seed": seed, "missing": data.missing, "notes": data.notes}
-    document = to_json(fits, options, facts | {"warnings": warned})
+    facts |= {"missing_by_sample": data.missing_by_sample, "warnings": warned}
+    document = to_json(fits, options, facts)
     notes = _list_notes(data)
     if options.command == "report":
         text = _to_text(summarise_reports([fit._findings_.named() for fit in fits]), notes)
@@ -93,15 +94,6 @@ def _fit(estimator: Any, options: Namespace, data: Data) -> list[Any]:
             return fit_against_reference(estimator, reference, data)
         estimator.set_params(reference=reference)
     return [estimator.fit(data.X, data.y, **data.keywords)]
-
-
-def _read_cutoff(options: Namespace) -> Any:
-    if options.cutoff is None:
-        return None
-    text = options.cutoff.strip()
-    if options.levels or not is_number(text):
-        return next((level for level in options.levels or () if fold(level) == fold(text)), text)
-    return parse_number(text, options.decimal or ".")
 
 
 def _test_names(options: Namespace) -> list[str]:
@@ -173,8 +165,14 @@ def _would_bins_help(options: Namespace, resampling: Any, data: Data) -> bool:
 
 
 def _list_notes(data: Data) -> list[str]:
-    counts = ", ".join(f"{count:,} in {name}" for name, count in data.missing.items())
-    return [*data.notes, f"Blank or NA cells, dropped: {counts}."] if counts else data.notes
+    notes = list(data.notes)
+    if counts := ", ".join(f"{count:,} in {name}" for name, count in data.missing.items()):
+        notes.append(f"Blank or NA cells, dropped: {counts}.")
+    for name, by_sample in data.missing_by_sample.items():
+        if len(by_sample) <= _MOST_SAMPLES_LISTED:
+            counts = ", ".join(f"{count:,} for {label}" for label, count in by_sample.items())
+            notes.append(f"Missing in {name}: {counts}.")
+    return notes
 
 
 def _to_text(summary: str, notes: list[str]) -> str:

@@ -1,7 +1,7 @@
 """From the files and columns that the user named to the arguments of `fit`."""
 
 from argparse import Namespace
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dominance._files.labels import read_group_labels, read_ids
-from dominance._files.levels import read_levels
+from dominance._files.column import Column, TypedTable
+from dominance._files.labels import read_groups, read_ids, read_levels
 from dominance._files.names import fold, tidy
-from dominance._files.numbers import read_number_columns
 from dominance._files.opening import read_table
+from dominance._files.spelling import is_number
 from dominance._files.table import ReadOptions, Table
 from dominance._samples.columns import listing
 from dominance.cli._covariates import read_covariates
-from dominance.cli._selecting import find_wanted_rows, warn_of_similar_labels, with_whole_design
+from dominance.cli._groups import check_groups, takes_many_groups, without_stray_groups
+from dominance.cli._selecting import find_wanted_rows, with_whole_design
 from dominance.exceptions import warn
 
 _KEYWORDS = {
@@ -40,7 +41,9 @@ class Data:
     y: Any = None
     keywords: dict[str, Any] = field(default_factory=dict)
     labels: list[Any] | None = None
+    cutoff: Any = None
     missing: dict[str, int] = field(default_factory=dict)
+    missing_by_sample: dict[str, dict[str, int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     matched_codes: set[str] = field(default_factory=set)
@@ -85,24 +88,6 @@ def find_label(typed: str, data: Data) -> Any:
     return next((label for label in list_groups(data) if fold(label) == fold(typed)), typed)
 
 
-def _check_groups(
-    groups: pd.Series, options: Namespace, labels: list[Any] | None, notes: list[str]
-) -> None:
-    found = list(groups.cat.categories)
-    has = f"Column {options.group!r} has {len(found):,} label(s) ({listing(found, 12)})"
-    if len(found) < 2:
-        raise ValueError(f"{has}; a comparison needs two.")
-    takes_many = options.command == "rank" or options.reference is not None
-    if len(found) > 2 and not (takes_many or labels):
-        other = "use the rank command"
-        if options.command == "report":
-            other = "compare each with a control by --reference LABEL"
-        raise ValueError(f"{has}. Pick two with --labels FIRST SECOND, or {other}.")
-    if labels and (n_other := int(groups.count() - groups.isin(labels).sum())):
-        notes.append(f"{n_other:,} row(s) of other groups are not used.")
-        warn_of_similar_labels(found, labels)
-
-
 def _load_files(options: Namespace, data: Data) -> None:
     wanted = [options.value] if options.value else []
     parts = [_load_table(path, wanted, options, data) for path in options.files]
@@ -131,25 +116,26 @@ def _load_table(
     """The columns of values, and those that go with them, keyed as `fit` knows them."""
     roles = {key: getattr(options, option) for key, option in {"y": "group", **_KEYWORDS}.items()}
     roles = {key: name for key, name in roles.items() if name}
-    settings = _choose_settings(options, roles, value_names, data)
-    named = [*value_names, *roles.values(), *dict(options.where), *options.covariates]
-    whole = table = read_table(path, named, settings)
+    whole = typed = _open(path, value_names, roles, options, data)
     if options.where:
-        is_wanted = find_wanted_rows(whole, options.where, settings)
-        table = whole.take(is_wanted)
-    replicates = [name for name in table.columns if options.replicate_weights and name not in named]
+        is_wanted = find_wanted_rows(whole, options.where)
+        typed = whole.take(is_wanted)
+    table = typed.table
     value_names = value_names or list(table.columns)
-    values, design = _read_columns(table, value_names, roles, replicates, options, settings)
+    values = {name: _read_values(typed[name], options.levels) for name in value_names}
+    for name in value_names:
+        data.cutoff = _read_cutoff(typed[name], options)
+    design = _read_design(typed, roles, options)
     if "y" in roles:
-        design["y"], chosen = read_group_labels(table, roles["y"], settings, options.labels or ())
+        design["y"], chosen = read_groups(typed[roles["y"]], options.labels or ())
         data.labels = chosen or None
 
     prefix = f"{table.source}: " if len(options.files) > 1 else ""
     columns = values | {name: design[key] for key, name in roles.items()}
     if options.covariates:
-        design["covariates"] = read_covariates(table, options, settings)
+        design["covariates"] = read_covariates(typed, options)
         columns = dict(design["covariates"].items()) | columns
-    kept, missing = _find_usable_rows(table, columns, options.paired and len(options.files) > 1)
+    kept, gaps = _find_gaps(table, columns, len(options.files) > 1)
     if not kept.any():
         raise ValueError(f"{table.source} has no usable rows below its header.")
     if "pair_ids" in design:
@@ -158,14 +144,26 @@ def _load_table(
         has_gap = pd.DataFrame({key: design[key] for key in roles}).isna().any(axis=1)
         is_compared = design["y"].isin(data.labels) if data.labels else True
         values = {name: v.mask(ids.isin(ids[has_gap & is_compared])) for name, v in values.items()}
-    data.missing |= {f"{prefix}{name}".rstrip(": "): count for name, count in missing.items()}
-    data.units |= {f"{prefix}{name}": table.units.get(name, "") for name in value_names}
+    for name, is_missing in gaps.items():
+        key = f"{prefix}{name}".rstrip(": ")
+        data.missing[key] = int(np.count_nonzero(is_missing))
+        if "y" in design and name != roles["y"]:
+            counts = design["y"][is_missing].value_counts(sort=False)
+            data.missing_by_sample[key] = {
+                str(k): int(counts[k]) for k in data.labels or counts.index
+            }
+    for name in value_names:
+        is_scale = isinstance(values[name].dtype, pd.CategoricalDtype)
+        data.units[f"{prefix}{name}"] = "" if is_scale else typed[name].examined.unit
     if "y" in design:
-        _check_groups(design["y"], options, data.labels, table.notes)
-    data.notes += [f"{prefix}{note}" for note in table.notes]
+        check_groups(design["y"], options, data.labels, table.notes)
+        if takes_many_groups(options) and not data.labels:
+            is_complete = reduce(np.logical_and, (~gap for gap in gaps.values()), kept)
+            data.labels = without_stray_groups(design, is_complete, options.reference)
+    data.notes += [f"{prefix}{note}" for note in dict.fromkeys(table.notes)]
     if options.where and (options.clusters or options.strata):
         values = with_whole_design(values, is_wanted, {})
-        return values, _restore_survey(design, whole, is_wanted, roles, settings, data)
+        return values, _restore_survey(design, whole, is_wanted, roles, data)
     if kept.all():
         return values, design
     return (
@@ -174,71 +172,102 @@ def _load_table(
     )
 
 
-def _choose_settings(
-    options: Namespace, roles: dict[str, str], value_names: list[str], data: Data
-) -> ReadOptions:
-    labels = [name for key, name in roles.items() if key not in _AMOUNTS]
-    labels += [name for name in dict(options.where) if name not in (*value_names, *roles.values())]
-    labels += options.categorical
+def _open(
+    path: str, value_names: list[str], roles: dict[str, str], options: Namespace, data: Data
+) -> TypedTable:
+    amounts = [name for key, name in roles.items() if key in _AMOUNTS]
+    numbers = [*(() if options.levels else value_names), *amounts]
+    named = _list_columns(value_names, roles, options)
+    labels = [*(name for key, name in roles.items() if key not in _AMOUNTS), *options.categorical]
     skipped = options.skip_rows
-    return ReadOptions(
+    settings = ReadOptions(
         options.encoding,
         options.delimiter,
         options.decimal,
         options.sheet,
         options.no_header,
         missing=options.na,
-        hints=[*(options.labels or ()), *(options.levels or ()), *dict(options.where).values()],
+        hints=[*(options.labels or ()), *(options.levels or ()), *(c.value for c in options.where)],
         skip_rows=None if skipped is None else tuple(span for spans in skipped for span in spans),
-        label_columns=labels,
-        text_columns=[*labels, *options.covariates, *(value_names if options.levels else ())],
+        value_columns=value_names,
+        text_columns=[name for name in named if name in labels or name not in numbers],
         matched=data.matched_codes,
         prefix=options.replicate_weights,
         use_threads=options.jobs != 1,
     )
+    table = read_table(path, named, settings)
+    ordered = [condition.column for condition in options.where if condition.is_order]
+    numbers += [name for name in (*options.covariates, *ordered) if name not in labels]
+    # The columns that nobody named are replicate weights, or a file's only one.
+    return TypedTable(table, settings, [*numbers, *(table.columns.keys() - set(named))])
 
 
-def _read_columns(
-    table: Table,
-    value_names: list[str],
-    roles: dict[str, str],
-    replicates: list[str],
-    options: Namespace,
-    settings: ReadOptions,
-) -> tuple[dict[str, pd.Series], dict[str, Any]]:
-    """Everything but the groups. Columns of numbers are read together, to share a decimal mark."""
-    amounts = [*(name for key, name in roles.items() if key in _AMOUNTS), *replicates]
-    if options.levels:
-        numbers = read_number_columns(table, amounts, settings)
-        values = {name: read_levels(table, name, options.levels, settings) for name in value_names}
-    else:
-        numbers = read_number_columns(table, [*value_names, *amounts], settings)
-        values = {name: numbers[name] for name in value_names}
-        _note_value_labels(table, value_names)
+def _list_columns(value_names: list[str], roles: dict[str, str], options: Namespace) -> list[str]:
+    conditioned = (condition.column for condition in options.where)
+    return [*value_names, *roles.values(), *conditioned, *options.covariates]
+
+
+def _read_values(column: Column, levels: list[str] | None) -> pd.Series:
+    if levels:
+        return read_levels(column, levels)
+    if (scale := column.stored_categories) is not None and scale.ordered:
+        codes = {fold(code): code for code in column.options.missing}
+        dropped = [level for level in scale.categories if fold(level) in codes]
+        column.options.matched.update(codes[fold(level)] for level in dropped)
+        return pd.Series(column.cells).cat.remove_categories(dropped)
+    if labels := column.value_labels:
+        shown = listing(f"{tidy(code)} = {text}" for code, text in sorted(labels.items()))
+        column.table.notes.append(
+            f"Column {column.name!r} is compared by its codes ({shown}); drop any that mean "
+            "missing with --na."
+        )
+    return column.numbers
+
+
+def _read_cutoff(column: Column, options: Namespace) -> Any:
+    if options.cutoff is None:
+        return None
+    text = options.cutoff.strip()
+    if options.levels or not is_number(text):
+        return next((level for level in options.levels or () if fold(level) == fold(text)), text)
+    return column.read_typed(text, "--cutoff")
+
+
+def _read_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> dict[str, Any]:
+    """Everything but the groups and the covariates."""
     design = {
-        key: numbers[name] if key in _AMOUNTS else read_ids(table, name, settings)
+        key: _read_amounts(typed[name]) if key in _AMOUNTS else read_ids(typed[name])
         for key, name in roles.items()
         if key != "y"
     }
-    if replicates:
-        design["replicate_weights"] = pd.DataFrame({name: numbers[name] for name in replicates})
-    return values, design
+    if options.replicate_weights:
+        named = _list_columns(list(typed.options.value_columns), roles, options)
+        replicates = {
+            name: typed[name].numbers for name in typed.table.columns if name not in named
+        }
+        design["replicate_weights"] = pd.DataFrame(replicates)
+    return design
+
+
+def _read_amounts(column: Column) -> pd.Series:
+    # Stata stores dates as labelled numbers.
+    if column.value_labels and column.kind == "date":
+        column.refuse_dates()
+    return column.numbers
 
 
 def _restore_survey(
     design: dict[str, Any],
-    whole: Table,
+    whole: TypedTable,
     is_wanted: np.ndarray,
     roles: dict[str, str],
-    settings: ReadOptions,
     data: Data,
 ) -> dict[str, Any]:
     """The rows that `--where` leaves out get a weight of 0, so their clusters still count."""
-    whole = replace(whole, notes=[])
     keys = roles.keys() & {"clusters", "strata"}
-    units = {key: read_ids(whole, roles[key], settings) for key in keys}
+    units = {key: read_ids(whole[roles[key]]) for key in keys}
     if "counts" in roles:
-        units["counts"] = read_number_columns(whole, [roles["counts"]], settings)[roles["counts"]]
+        units["counts"] = whole[roles["counts"]].numbers
     weights = design.get("sample_weight", pd.Series(np.ones(is_wanted.sum())))
     restored = with_whole_design(design | {"sample_weight": weights}, is_wanted, units)
     restored["sample_weight"] = restored["sample_weight"].where(is_wanted, 0)
@@ -247,35 +276,25 @@ def _restore_survey(
         # Their ids may repeat those of the chosen pairs, so with pairs they join no group.
         others = pd.Series(_LEFT_OUT, index=restored["y"].index)
         if "pair_ids" not in design:
-            own = read_group_labels(whole, roles["y"], settings, list(map(str, data.labels)))[0]
+            own = read_groups(whole[roles["y"]], list(map(str, data.labels)))[0]
             others = own.astype(object).where(own.isin(data.labels), _LEFT_OUT)
         restored["y"] = restored["y"].astype(object).where(is_wanted, others).astype("category")
     return restored
 
 
-def _find_usable_rows(
-    table: Table, columns: dict[str, pd.Series], keeps_places: bool
-) -> tuple[np.ndarray, dict[str, int]]:
-    """The rows to pass on, and each column's count of missing cells.
+def _find_gaps(
+    table: Table, columns: dict[str, pd.Series], is_one_sample: bool
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """The rows to pass on and, for each column that lacks a cell in any of them, which those are.
 
     Rows with gaps are left for the fit to omit, which keeps pairs and a survey's design whole.
     """
     gaps = {name: np.asarray(column.array.isna()) for name, column in columns.items()}
     is_empty = reduce(np.logical_and, gaps.values())
-    if keeps_places:
-        # Where files are matched by position, only empty rows at the end can go.
+    if is_one_sample:
+        # In a sample's own file, an empty row is a missing value, unless it is at the end.
         is_empty = np.logical_and.accumulate(is_empty[::-1])[::-1]
     if n_empty := int(np.count_nonzero(is_empty)):
         table.notes.append(f"Dropped {n_empty:,} row(s) with only blank or NA cells.")
-    missing = {name: int(np.count_nonzero(gap)) - n_empty for name, gap in gaps.items()}
-    return ~is_empty, {name: count for name, count in missing.items() if count}
-
-
-def _note_value_labels(table: Table, names: list[str]) -> None:
-    for name in names:
-        if labels := table.value_labels.get(name):
-            shown = listing(f"{tidy(code)} = {text}" for code, text in sorted(labels.items()))
-            table.notes.append(
-                f"Column {name!r} is compared by its codes ({shown}); drop any that mean "
-                "missing with --na."
-            )
+        gaps = {name: gap & ~is_empty for name, gap in gaps.items()}
+    return ~is_empty, {name: gap for name, gap in gaps.items() if gap.any()}

@@ -19,7 +19,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dominance import DominanceComparison, LSWTest
-from dominance._files.numbers import read_number_columns
+from dominance._files.column import TypedTable
 from dominance._files.table import ReadOptions, Table, TextColumn
 
 COMPARE = "compare data --value income --group région --labels Süd Nord --tests lsw"
@@ -277,7 +277,7 @@ def test_a_spoilt_first_value_is_not_taken_for_the_heading(refusal, top):
 
 def read(*cells, **options):
     table = Table("data", {"x": TextColumn.of(cells)}, np.arange(len(cells)))
-    return read_number_columns(table, ["x"], ReadOptions(**options))["x"].tolist()
+    return TypedTable(table, ReadOptions(**options))["x"].numbers.tolist()
 
 
 def test_what_settles_the_decimal_mark():
