@@ -20,7 +20,7 @@ from scipy import stats
 
 from benchmarks.report import ROOT, run_sections
 
-RELEASE = "5b8b811"
+RELEASE = "5cdd042"
 Row = tuple[str, float, float, float, float]
 # The package is imported from the first folder, and the release's own benchmarks from the second.
 PREAMBLE = """
@@ -61,6 +61,20 @@ works = {
     for name, pair in cases.items()
 }
 race(*(fit(dominance.DominanceReport, pair, n_bootstrap=200) for pair in cases.values()), rounds=1)
+"""
+READING = """
+import atexit, shutil, tempfile
+import pandas as pd
+from dominance.cli._arguments import parse_arguments
+from dominance.cli._loading import load
+atexit.register(shutil.rmtree, folder := tempfile.mkdtemp())
+works = {}
+for n in (20_000, 2_000_000):
+    table = pd.DataFrame({"x": rng.lognormal(size=n).round(4), "g": rng.choice(["new", "old"], n)})
+    table.to_csv(path := f"{folder}/{n}.csv", index=False)
+    options = parse_arguments(["compare", path, "--value", "x", "--group", "g", "--jobs", "1"])
+    works[f"Reading a clean CSV file of {n:,} rows"] = lambda options=options: load(options)
+race(*works.values(), rounds=1)
 """
 FIRST_REPORT = """
 import sys, time
@@ -126,6 +140,11 @@ def reports() -> Iterator[Row]:
         return summarise(list(take_turns(packages, REPORTS, 4)))
 
 
+def reading() -> Iterator[Row]:
+    with both_packages() as packages:
+        return summarise([row for _ in range(3) for row in take_turns(packages, READING, 20)])
+
+
 def first_report() -> Iterator[Row]:
     """With an empty cache, so that nearly all of the fit's time is compiling."""
     turns = []
@@ -147,6 +166,6 @@ def first_report() -> Iterator[Row]:
 if __name__ == "__main__":
     run_sections(
         "against_release",
-        [fits, reports, first_report],
+        [fits, reports, reading, first_report],
         ["fit", "release", "now", "ratio", "error"],
     )
