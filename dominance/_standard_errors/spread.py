@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from dominance._curves.moments import CurveReader
+from dominance._curves.rounding import is_below
 from dominance._samples.samples import Samples
 from dominance._standard_errors.deviations import Estimator, PairReader, measure_block
 from dominance._standard_errors.tail_weights import find_tail_effects
@@ -72,7 +73,7 @@ class Spread:
             return np.ones_like(self.means)
         totals, squares = self.sizes * self.means, self.sizes * self.mean_squares
         pooled = _ratio(squares.sum(axis=0), totals.sum(axis=0), 0)
-        enough = np.flatnonzero(_ratio(totals.sum(axis=0), pooled, 0) >= _LOWEST / 2)
+        enough = np.flatnonzero(~is_below(_ratio(totals.sum(axis=0), pooled, 0), _LOWEST / 2))
         start = enough[0] if enough.size else -1
         # An unseen value may lie well below the lowest, so the terms there do not shrink to 0.
         pooled[:start] = np.maximum(pooled[:start], pooled[start])

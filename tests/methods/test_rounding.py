@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from dominance import CalibratedPermutation, CombinedTest, MaxTTest
@@ -32,6 +32,7 @@ def answers(fit):
     st.sampled_from([3, 6, 40]),
     st.sampled_from([0.1, 1 / 3, 7e-9, 1e9 / 7]),
 )
+@example((MaxTTest, {"order": 3}, {}), 19661, 40, 1 / 3)
 def test_the_units_of_values_and_weights_change_no_answer(case, seed, n_values, factor):
     kind, params, design = case
     values = np.random.default_rng(seed).integers(1, n_values + 1, (2, 60)) * 1.0

@@ -2,7 +2,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from joblib import parallel_config
 from scipy import stats
@@ -19,6 +19,7 @@ from dominance import (
     WMWDominanceTest,
 )
 from dominance._functionals import area
+from dominance.exceptions import collecting_warnings
 from dominance.simulation import PPDesign, run_study
 from tests import reference
 from tests.support import assert_same_fit, examples, margin, quick, quiet
@@ -43,13 +44,17 @@ def arrangements(first, second, paired):
 @quiet
 @examples(25)
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from([3, 1000]))
+@example(5023, True, 3)
 def test_pvalue_follows_the_definition(seed, paired, levels):
     rng = np.random.default_rng(seed)
     data = rng.integers(levels, size=6 if paired else 3), rng.integers(levels, size=6)
-    test = calibrated(WMWDominanceTest, paired=paired, tau=0.5).fit(*data)
-    assert test.pvalue_ == pytest.approx(
-        reference.calibrated_pvalue(arrangements(*data, paired), 0.5)
-    )
+    with collecting_warnings() as said:
+        test = calibrated(WMWDominanceTest, paired=paired, tau=0.5).fit(*data)
+    # The definition has no allowance for lopsided pairs, which can only raise the p-value.
+    is_allowed_for = any("far from exchangeable" in message for message in said)
+    expected = reference.calibrated_pvalue(arrangements(*data, paired), 0.5)
+    assert test.pvalue_ >= expected if is_allowed_for else test.pvalue_ == pytest.approx(
+expected)
     assert test.result_.pvalue_error == 0
 
 
