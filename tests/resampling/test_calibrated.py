@@ -53,8 +53,7 @@ def test_pvalue_follows_the_definition(seed, paired, levels):
     # The definition has no allowance for lopsided pairs, which can only raise the p-value.
     is_allowed_for = any("far from exchangeable" in message for message in said)
     expected = reference.calibrated_pvalue(arrangements(*data, paired), 0.5)
-    assert test.pvalue_ >= expected if is_allowed_for else test.pvalue_ == pytest.approx(
-expected)
+    assert test.pvalue_ >= expected if is_allowed_for else test.pvalue_ == pytest.approx(expected)
     assert test.result_.pvalue_error == 0
 
 
