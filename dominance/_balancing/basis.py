@@ -1,25 +1,22 @@
 """The basis: the functions of the covariates whose means are made equal."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, special
+from scipy import sparse
 from sklearn.base import clone
 
 from dominance._balancing.covariates import Covariate
+from dominance._balancing.terms import Terms, count_columns
 from dominance._samples.adjustment import in_chunks, weighted_products
 
 # Each draw costs rows times columns, and the solver's steps cost that times columns again.
 MOST_COLUMNS = 200
 MOST_CELLS = 5 * 10**8
-# A number gets this many straight pieces times the fourth root of the rows: 3 for 1,000 rows, and
-# 8 for 50,000. That keeps the bias below the noise in the study `covariates_size`.
-_PIECES_FACTOR = 0.53
-_MOST_PIECES = 12
-# Knots at equal shares would leave long, straight tails, where most of that bias arises. So the
-# normal scores of those shares are stretched by this factor.
-_KNOT_STRETCH = 1.5
+# A transformer's size is judged from this many rows, before any memory is spent on all of them.
+_ROWS_PROBED = 5000
 # A combination of standardised columns with less variance than this is taken to be constant.
 _COLLINEAR = 1e-10
 
@@ -36,27 +33,6 @@ class Basis(NamedTuple):
     owners: np.ndarray
 
 
-def count_pieces(smallest_size: int) -> int:
-    return int(np.clip(round(_PIECES_FACTOR * (2 * smallest_size) ** 0.25), 1, _MOST_PIECES))
-
-
-def choose_knots(covariate: Covariate, in_target: np.ndarray, n_pieces: int) -> np.ndarray:
-    """Quantiles of the target, which mirror if the covariate's sign is changed."""
-    if covariate.categories is not None or n_pieces == 1:
-        return np.empty(0)
-    values = covariate.values[in_target]
-    levels = special.ndtr(_KNOT_STRETCH * special.ndtri(np.arange(1, n_pieces) / n_pieces))
-    knots = np.unique(np.quantile(values, levels))
-    # At either end of the target's values a knot would bend nothing there.
-    knots = knots[(knots > values.min()) & (knots < values.max())]
-    is_binary = knots.size and np.isin(values, [values.min(), values.max()]).all()
-    return np.empty(0) if is_binary else knots
-
-
-def count_columns(covariate: Covariate, knots: np.ndarray) -> int:
-    return 1 + knots.size if covariate.categories is None else len(covariate.categories) - 1
-
-
 def is_within_limit(n_columns: int, n_rows: int) -> bool:
     return n_columns <= MOST_COLUMNS and n_columns * n_rows <= MOST_CELLS
 
@@ -70,36 +46,43 @@ def check_basis_size(n_columns: int, n_rows: int, remedy: str) -> None:
 
 
 def piecewise_linear_basis(
-    covariates: list[Covariate], knots: list[np.ndarray], target_shares: np.ndarray
+    covariates: list[Covariate], terms: list[Terms], target_shares: np.ndarray
 ) -> Basis:
-    """An indicator for each category but one; each number, and its excess over each knot."""
-    widths = list(map(count_columns, covariates, knots))
+    """An indicator for each category but one, and each number's terms."""
+    widths = list(map(count_columns, covariates, terms))
     matrix = np.ones((1 + sum(widths), target_shares.size))
-    columns = iter(matrix[1:])
-    for covariate, own_knots in zip(covariates, knots, strict=True):
-        if covariate.categories is not None:
-            for code in range(1, len(covariate.categories)):
-                next(columns)[:] = covariate.values == code
+    blocks = np.split(matrix[1:], np.cumsum(widths)[:-1])
+    for covariate, own_terms, columns in zip(covariates, terms, blocks, strict=True):
+        if covariate.categories is None:
+            own_terms.fill(covariate.values, columns)
             continue
-        next(columns)[:] = covariate.values
-        for knot in own_knots:
-            np.maximum(covariate.values - knot, 0, out=next(columns))
+        for code, column in enumerate(columns, start=1):
+            column[:] = covariate.values == code
     return _whiten(matrix, target_shares, np.repeat(np.arange(len(covariates)), widths))
 
 
 def transformed_basis(
     covariates: list[Covariate], transformer: Any, target_shares: np.ndarray
 ) -> Basis:
-    table = pd.concat([covariate.to_series() for covariate in covariates], axis=1)
+    """The transformer's columns, and one for each number that has blanks."""
+    markers = [covariate.values for covariate in covariates if covariate.marks_blanks]
+    table = pd.concat([own.to_series() for own in covariates if not own.marks_blanks], axis=1)
     fitted = clone(transformer).fit(table)
-    # One row shows the size, before any memory is spent on it.
-    n_columns = fitted.transform(table[:1]).shape[1]
-    check_basis_size(n_columns, len(table), "Use a transformer that makes fewer columns.")
+    remedy = "Use a transformer that makes fewer columns."
+    if len(table) > _ROWS_PROBED:
+        # Some transformers depend on all the rows, and may fail on a few of them.
+        probed = 0
+        with suppress(ValueError):
+            probed = fitted.transform(table[:_ROWS_PROBED]).shape[1]
+        check_basis_size(probed, len(table), remedy)
     columns = fitted.transform(table)
+    n_columns = len(markers) + columns.shape[1]
+    check_basis_size(n_columns, len(table), remedy)
     matrix = np.ones((1 + n_columns, len(table)))
     rule = f"basis={transformer!r:.60} must turn the covariates into finite numbers"
     try:
-        matrix[1:] = np.asarray(columns.toarray() if sparse.issparse(columns) else columns).T
+        dense = np.asarray(columns.toarray() if sparse.issparse(columns) else columns)
+        matrix[1:] = [*dense.T, *markers]
     except (TypeError, ValueError) as error:
         raise ValueError(f"{rule}: {error}") from error
     if not np.isfinite(matrix).all():

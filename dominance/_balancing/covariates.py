@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,30 +18,71 @@ from dominance._samples.values import read_numbers
 _FEWEST_TO_JUDGE = 20
 _ROWS_JUDGED = 5000
 _NAME_OF_AN_ID = re.compile(r"(?i:(.*[\W_])?id)|.*[a-z](Id|ID)")
+_BLANK = "(blank)"
+_BLANK_OR_NOT = ["(not blank)", _BLANK]
 
 
 @dataclass(frozen=True, eq=False)
 class Covariate:
-    """`values` are the numbers or, if there are `categories`, each row's place among those."""
+    """`values` are the numbers or, if there are `categories`, each row's place among those.
+
+    Where a number `is_blank`, its median stands in. The next covariate then marks those rows.
+    """
 
     name: Any
     values: np.ndarray
     categories: list[Any] | None
+    is_blank: np.ndarray | None = None
 
     def __str__(self) -> str:
         return repr(name_covariate(self.name))
 
     def take(self, rows: np.ndarray) -> "Covariate":
-        return replace(self, values=self.values[rows])
+        is_blank = None if self.is_blank is None else self.is_blank[rows]
+        return replace(self, values=self.values[rows], is_blank=is_blank)
+
+    @property
+    def marks_blanks(self) -> bool:
+        return self.categories == _BLANK_OR_NOT
+
+    @cached_property
+    def distinct(self) -> tuple[np.ndarray, np.ndarray]:
+        """A number's distinct values in order, and each row's place among them."""
+        values, places = np.unique(self.values, return_inverse=True)
+        return values, places.astype(np.int32)
+
+    @property
+    def can_curve(self) -> bool:
+        """Whether it is a number whose mean does not say everything about it."""
+        return self.categories is None and self.distinct[0].size > 2
 
     def to_series(self) -> pd.Series:
+        """As a transformer gets it. Truth values stay so, because they also serve as numbers."""
         if self.categories is None:
             return pd.Series(self.values, name=self.name)
-        return pd.Series(self.categories, name=self.name).iloc[self.values].reset_index(drop=True)
+        categories = pd.Index(self.categories, tupleize_cols=False)
+        if categories.dtype == bool:
+            return pd.Series(categories[self.values], name=self.name)
+        return pd.Series(pd.Categorical.from_codes(self.values, categories), name=self.name)
+
+    def of_known_rows(self, rows: slice, weights: np.ndarray) -> np.ndarray:
+        """The weights of these rows, with 0 for a blank."""
+        if self.is_blank is None or not weights[~self.is_blank[rows]].any():
+            return weights
+        return np.asarray(weights * ~self.is_blank[rows])
+
+    def shares(self, rows: slice, weights: np.ndarray) -> np.ndarray:
+        """Each category's share, or the cdf at each distinct number."""
+        if self.categories is not None:
+            return self.moments(rows, weights)[0]
+        values, places = self.distinct
+        cdf = np.bincount(places[rows], self.of_known_rows(rows, weights), values.size).cumsum()
+        return np.asarray(cdf / cdf[-1])
 
     def moments(self, rows: slice, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of the numbers, or of each category's indicator."""
         values = self.values[rows]
+        weights = self.of_known_rows(rows, weights)
         shares = weights / weights.sum()
         if self.categories is not None:
             means = np.bincount(values, shares, len(self.categories))
@@ -62,14 +104,17 @@ def pool_covariates(tables: Sequence[CovariateTable]) -> list[Covariate]:
             )
     covariates = []
     for place, name in enumerate(names):
-        parts = []
+        parts, blanks = [], []
         for table in tables:
             column = table.columns[place if table.names == names else table.names.index(name)]
-            series = column.series.iloc[table.rows]
+            blanks.append(column.missing[table.rows])
+            series = column.series.iloc[table.rows[~blanks[-1]]]
             if column.was_dictionary:
                 series = series.astype(object).astype("category")
-            parts.append(series)
-        covariates.append(_read(name, parts))
+            parts += [series] if len(series) else []
+        if not parts:
+            raise ValueError(f"The covariate {name_covariate(name)!r} is blank in every row.")
+        covariates += _with_blanks(_read(name, parts), np.concatenate(blanks))
     return covariates
 
 
@@ -84,6 +129,19 @@ def _read(name: Any, parts: list[pd.Series]) -> Covariate:
     if any(part.dtype != parts[0].dtype for part in parts):
         parts = [part.astype(object) for part in parts]
     return Covariate(name, *factorize(pd.concat(parts, ignore_index=True)))
+
+
+def _with_blanks(known: Covariate, is_blank: np.ndarray) -> list[Covariate]:
+    """From a covariate of the rows that have it to one of all rows. Blank becomes a category."""
+    if not is_blank.any():
+        return [known]
+    filler = np.median(known.values) if known.categories is None else len(known.categories)
+    values = np.full(is_blank.size, filler)
+    values[~is_blank] = known.values
+    if known.categories is not None:
+        return [Covariate(known.name, values, [*known.categories, _BLANK])]
+    marker = Covariate(known.name, is_blank.astype(np.intp), _BLANK_OR_NOT)
+    return [Covariate(known.name, values, None, is_blank), marker]
 
 
 def _holds_categories(series: pd.Series) -> bool:
@@ -138,3 +196,11 @@ def _decides(covariate: Covariate, outcome: np.ndarray, rows: slice) -> bool:
     if steps[np.diff(covariate.values[rows][order]) == 0].any():
         return False
     return covariate.categories is not None or bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def count_curved(covariates: Sequence[Covariate]) -> int:
+    """The numbers that can curve, or 1. Those that rank the rows alike, either way, count once."""
+    rankings = set()
+    for values, places in (own.distinct for own in covariates if own.can_curve):
+        rankings.add(min(own.tobytes() for own in (places, values.size - 1 - places)))
+    return len(rankings) or 1

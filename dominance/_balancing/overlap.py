@@ -1,48 +1,16 @@
 """Whether each group has rows like the target's, and what to say if it has not."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from dominance._balancing.basis import Basis
 from dominance._balancing.covariates import Covariate
+from dominance._balancing.pool import Pool
 from dominance._formatting import format_amount
 from dominance._samples.balance import name_covariate
 
 # A covariate is blamed if it pulls the weights at least this share as hard as the worst one.
 _BLAMED_SHARE = 0.5
 _MOST_BLAMED = 3
-
-
-class Pool(NamedTuple):
-    """The rows of all groups, end to end. `groups` say which are whose."""
-
-    labels: list[Any]
-    groups: list[slice]
-    covariates: list[Covariate]
-    sampling_weights: np.ndarray
-    in_target: np.ndarray
-
-    @property
-    def target_shares(self) -> np.ndarray:
-        weights = self.sampling_weights * self.in_target
-        return np.asarray(weights / weights.sum())
-
-    def take(self, is_kept: np.ndarray) -> "Pool":
-        if is_kept.all():
-            return self
-        return Pool(
-            self.labels,
-            end_to_end([int(is_kept[rows].sum()) for rows in self.groups]),
-            [covariate.take(is_kept) for covariate in self.covariates],
-            self.sampling_weights[is_kept],
-            self.in_target[is_kept],
-        )
-
-
-def end_to_end(sizes: list[int]) -> list[slice]:
-    stops = np.cumsum(sizes).tolist()
-    return [slice(stop - size, stop) for size, stop in zip(sizes, stops, strict=True)]
 
 
 def find_matched_rows(pool: Pool) -> np.ndarray:
@@ -105,7 +73,7 @@ def explain_failure(pool: Pool, place: int, basis: Basis, coefficients: np.ndarr
 
 
 def _advise(pool: Pool, place: int) -> str:
-    choice = f"target={('first', 'second')[place]!r}" if place < 2 else "that group as the target"
+    choice = f"target={('first', 'second', *pool.labels[2:])[place]!r}"
     return (
         f"Weight to that sample's own covariates, with {choice}; or merge rare categories, use "
         "fewer covariates, or keep only the rows where the samples overlap."

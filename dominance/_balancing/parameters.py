@@ -1,13 +1,15 @@
 """The user's choice of how to adjust for covariates."""
 
+from collections.abc import Callable, Hashable
 from typing import Any, Literal, Protocol, get_args
 
+from dominance._balancing.pool import Pool
 from dominance._balancing.weighting import Balanced, balance_groups
 from dominance._configurable import Configurable
 from dominance._parameters import check_choice
 from dominance._samples.dataset import Dataset
 
-Target = Literal["pooled", "first", "second"]
+BasisName = Literal["auto", "coarse", "linear"]
 
 
 class _Transformer(Protocol):
@@ -25,15 +27,20 @@ class Balancing(Configurable):
 
     Parameters
     ----------
-    target : {"pooled", "first", "second"}, default="pooled"
+    target : {"pooled", "first", "second"} or a group's label, default="pooled"
         Whose covariates both samples are weighted to. "pooled" takes the samples together, by
-        their sampling weights as given. A ranking weights all its groups to one target: all of
-        them, or the first or second of its `labels_`.
-    basis : "auto", "linear" or a scikit-learn transformer, default="auto"
-        What is balanced. Both words give an indicator for each category. "linear" balances the
-        mean of each number, and "auto" a piecewise-linear function of it, with more pieces for
-        larger samples. A transformer is fitted to a DataFrame of the covariates, and its columns
-        are balanced. The limit is 200 columns.
+        their sampling weights as given. A ranking weights all its groups to one target. The three
+        words win over a label that is spelt like one.
+    basis : {"auto", "coarse", "linear"} or a scikit-learn transformer, default="auto"
+        What is balanced. Each word gives an indicator for each category. For a number, "auto"
+        balances the share at each common value, and a line of up to 16 straight pieces, which is
+        broken further where the samples still differ. "linear" balances only its mean. "coarse"
+        is what "auto" was in release 0.3.0, for reproducing a published result. A transformer is
+        fitted to a DataFrame of the covariates, in which categories are categorical, and its
+        columns are balanced. The limit is 200 columns.
+    missing : {"indicator"}, default=None
+        "indicator" keeps the rows with a blank covariate, and balances blank like a category.
+        With None, such rows follow the test's `nan_policy`.
 
     See Also
     --------
@@ -64,21 +71,30 @@ class Balancing(Configurable):
 
     def __init__(
         self,
-        target: Target = "pooled",
-        basis: Literal["auto", "linear"] | _Transformer = "auto",
+        target: Hashable = "pooled",
+        basis: BasisName | _Transformer = "auto",
+        *,
+        missing: Literal["indicator"] | None = None,
     ) -> None:
         self.target = target
         self.basis = basis
+        self.missing = missing
 
     def _check_parameters(self) -> None:
-        check_choice("target", self.target, get_args(Target))
+        if self.target is None or not isinstance(self.target, Hashable):
+            raise ValueError(
+                "target must be 'pooled', 'first', 'second' or a group's label; "
+                f"got {self.target!r:.60}."
+            )
         is_transformer = hasattr(self.basis, "transform") and hasattr(self.basis, "get_params")
-        is_word = isinstance(self.basis, str) and self.basis in ("auto", "linear")
+        is_word = isinstance(self.basis, str) and self.basis in get_args(BasisName)
         if isinstance(self.basis, type) or not (is_transformer or is_word):
             raise ValueError(
-                "basis must be 'auto', 'linear' or a scikit-learn transformer, such as "
+                "basis must be 'auto', 'coarse', 'linear' or a scikit-learn transformer, such as "
                 f"PolynomialFeatures(2); got {self.basis!r:.60}."
             )
+        if self.missing is not None:
+            check_choice("missing", self.missing, ["indicator"])
 
 
 def check_adjustment(adjustment: Any) -> None:
@@ -92,11 +108,13 @@ def check_adjustment(adjustment: Any) -> None:
     adjustment._check_parameters()
 
 
-def adjust(dataset: Dataset, adjustment: Balancing | None) -> Balanced | None:
+def adjust(
+    dataset: Dataset, adjustment: Balancing | None, inspect: Callable[[Pool], None] | None = None
+) -> Balanced | None:
     """The dataset balanced, if it has covariates."""
     if dataset.groups[0].covariates is None:
         if adjustment is not None:
             raise ValueError(f"adjustment={adjustment!r} needs fit(..., covariates=...).")
         return None
     adjustment = adjustment or Balancing()
-    return balance_groups(dataset, adjustment.target, adjustment.basis)
+    return balance_groups(dataset, adjustment.target, adjustment.basis, inspect)

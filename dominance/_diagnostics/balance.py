@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
-from dominance._balancing.overlap import Pool
+from dominance._balancing.pool import Pool
 from dominance._balancing.weighting import Balanced
+from dominance._diagnostics.overlap import warn_of_gaps, warn_of_ranges
 from dominance._samples.balance import NEGLIGIBLE_DIFFERENCE, name_covariate
 from dominance._samples.dataset import Dataset
 from dominance._samples.samples import Samples
@@ -30,20 +31,22 @@ _CHANCE_OF_UNLIKE_STRATA = 1e-4
 
 
 def warn_of_balance(balanced: Balanced) -> None:
-    if balanced.remark:
-        warn(balanced.remark)
-    pool = balanced.pool
-    weights = [group.balanced.weights for group in balanced.dataset.groups if group.balanced]
+    pool, weights = balanced.found.pool, balanced.found.weights
+    reaching = warn_of_ranges(pool, weights)
+    if balanced.found.remark:
+        warn(balanced.found.remark)
     for label, rows, own in zip(pool.labels, pool.groups, weights, strict=True):
         before, after = _kish_size(pool.sampling_weights[rows]), _kish_size(own)
         if after < max(min(_FEWEST_EFFECTIVE, _CLEAR_LOSS * before), _LEAST_SHARE_LEFT * before):
+            n_heavy = np.count_nonzero(np.sort(own)[::-1].cumsum() < 0.5) + 1
             warn(
-                f"Few rows carry the weight: after balancing, the {own.size:,} rows of sample "
-                f"{label!r} are worth about {after:,.0f}, and the heaviest has {own.max():.1%} of "
-                "the weight. The samples overlap poorly, so the answer rests on those rows. Make "
-                "that sample the target, or keep only the rows where the samples overlap."
+                f"Few rows carry the weight: after balancing, {n_heavy:,} of the {own.size:,} rows "
+                f"of sample {label!r} have half of it. The samples overlap poorly, so the answer "
+                "rests on those rows. Make that sample the target, or keep only the rows where the "
+                "samples overlap."
             )
-    _warn_of_products(balanced, weights)
+    _warn_of_products(pool, weights)
+    warn_of_gaps(balanced.found, known=reaching)
 
 
 def _kish_size(weights: np.ndarray) -> float:
@@ -58,9 +61,8 @@ class _Products(NamedTuple):
     errors: np.ndarray
 
 
-def _warn_of_products(balanced: Balanced, weights: list[np.ndarray]) -> None:
+def _warn_of_products(pool: Pool, weights: list[np.ndarray]) -> None:
     """Look among the squares and products of the covariates for one that stays unbalanced."""
-    pool = balanced.pool
     n_terms = sum(len(covariate.categories or [None]) for covariate in pool.covariates)
     most_rows = _MOST_CELLS_SEARCHED // n_terms
     chosen = [_choose_rows(own.size, most_rows) for own in weights]
@@ -84,7 +86,7 @@ def _warn_of_products(balanced: Balanced, weights: list[np.ndarray]) -> None:
             sign * shares[k] * (terms[k][i] * terms[k][j] - own.means[i, j])
             for k, own, sign in ((0, first, 1), (place, other, -1))
         ]
-        if gaps[i, j] < least_t * _error_by_cluster(balanced.dataset, (0, place), chosen, scores):
+        if gaps[i, j] < least_t * _error_by_cluster(pool, (0, place), chosen, scores):
             continue
         what = f"square of {names[i]!r}" if i == j else f"product of {names[i]!r} and {names[j]!r}"
         warn(
@@ -125,16 +127,12 @@ def _measure_products(terms: np.ndarray, shares: np.ndarray) -> _Products:
 
 
 def _error_by_cluster(
-    dataset: Dataset, places: tuple[int, int], chosen: list[np.ndarray], scores: list[np.ndarray]
+    pool: Pool, places: tuple[int, int], chosen: list[np.ndarray], scores: list[np.ndarray]
 ) -> float:
-    if dataset.design is None or dataset.design.clusters is None:
+    if pool.clusters is None:
         return 0.0
-    clusters = [
-        dataset.design.clusters[place][dataset.groups[place].written_out()[chosen[place]]]
-        for place in places
-    ]
-    _, codes = np.unique(np.concatenate(clusters), return_inverse=True)
-    return float(np.linalg.norm(np.bincount(codes, np.concatenate(scores))))
+    clusters = [pool.clusters[pool.groups[place]][chosen[place]] for place in places]
+    return float(np.linalg.norm(np.bincount(np.concatenate(clusters), np.concatenate(scores))))
 
 
 def check_leverage(samples: Samples) -> None:

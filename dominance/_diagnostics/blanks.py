@@ -4,11 +4,15 @@ import numpy as np
 from scipy import special, stats
 
 from dominance._formatting import format_percent
+from dominance._samples.columns import listing
 from dominance._samples.dataset import Dataset, Rows
 from dominance.exceptions import warn
 
 # Blanks fall unevenly if chance would split them so with less than this probability.
 _CHANCE = 0.002
+# Blank covariates may cost up to this many rows, or this share of them, without a warning.
+_FEW_ROWS = 5
+_SMALL_SHARE = 0.02
 
 
 def warn_of_uneven_blanks(dataset: Dataset) -> None:
@@ -32,6 +36,20 @@ def warn_of_uneven_blanks(dataset: Dataset) -> None:
         f"Missing entries fall unevenly: {ours} in sample {groups[place].label!r}, against "
         f"{theirs} in {other}. Those rows are left out, so the answer is only about the rest. If a "
         "blank stands for a timeout or a failure, fill in a value that is worse than all others."
+    )
+
+
+def warn_of_blank_covariates(dataset: Dataset) -> None:
+    tables = [(group, group.covariates) for group in dataset.groups if group.covariates is not None]
+    n_lost = sum(group.total(group.missing & table.missing) for group, table in tables)
+    n_rows = sum(group.total(~group.dropped) for group, _ in tables)
+    if dataset.keeps_blank_covariates or n_lost <= max(_FEW_ROWS, _SMALL_SHARE * n_rows):
+        return
+    names = dict.fromkeys(name for _, table in tables for name in table.name_incomplete())
+    warn(
+        f"{_show_share(n_lost, n_rows)} are left out for a blank in the covariate(s) "
+        f"{listing(names)}. The answer is then only about the others, who may be unlike them. To "
+        "keep them, and balance blank like a category, use Balancing(missing='indicator')."
     )
 
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from dominance._balancing.pool import Pool
 from dominance.exceptions import warn
 
 # The digits of the usual codes for missing: 99, 998, 8888 or 77, with any sign or decimal point.
@@ -33,6 +34,12 @@ def warn_of_codes(values: np.ndarray, counts: np.ndarray | None, subject: str) -
                 f"code for missing, replace {shown} with NaN. If it is a cap, a timeout or another "
                 "real value, keep it: dropping the most extreme rows would bias the result."
             )
+
+
+def warn_of_covariate_codes(pool: Pool) -> None:
+    for covariate in pool.covariates:
+        if covariate.categories is None:
+            warn_of_codes(covariate.values, None, f"The covariate {covariate}")
 
 
 def _find_codes(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dominance._diagnostics.balance import warn_of_strata_as_covariates
-from dominance._diagnostics.blanks import warn_of_uneven_blanks
+from dominance._diagnostics.blanks import warn_of_blank_covariates, warn_of_uneven_blanks
 from dominance._diagnostics.codes import warn_of_codes
 from dominance._diagnostics.dependence import (
     warn_of_alike_neighbours,
@@ -40,6 +40,7 @@ def warn_of_input(dataset: Dataset, resampling: Resampling) -> None:
         )
     _warn_of_frequencies(dataset)
     warn_of_uneven_blanks(dataset)
+    warn_of_blank_covariates(dataset)
     warn_of_strata_as_covariates(dataset)
     for group in dataset.groups:
         if dataset.outcome.categories is None:

@@ -66,8 +66,9 @@ class DominanceEstimator(Configurable, ABC):
         covariates : table of shape (n, k), or a tuple of two, default=None
             What to hold equal between the samples; see `Balancing`. Text, boolean and categorical
             columns are categories. The fit then also has `balance_`, a table of both samples'
-            means and their standardised difference, before and after; and `balancing_weights_`,
-            in the shape and row order of `sample_weight`, with 0 for rows that are not used.
+            means, their standardised difference and the largest gap between their cdfs, before
+            and after; and `balancing_weights_`, in the shape and row order of `sample_weight`,
+            with 0 for rows that are not used.
 
         Returns
         -------

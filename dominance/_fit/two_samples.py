@@ -11,6 +11,7 @@ from dominance._balancing.parameters import Balancing, adjust, check_adjustment
 from dominance._decision.setting import name_order
 from dominance._diagnostics import size, values
 from dominance._diagnostics.balance import check_leverage, warn_of_balance
+from dominance._diagnostics.codes import warn_of_covariate_codes
 from dominance._diagnostics.columns import warn_of_input
 from dominance._fit.estimator import DominanceEstimator, RandomState
 from dominance._parameters import NanPolicy, check_execution, check_level, check_order, resolve_seed
@@ -113,7 +114,7 @@ class TwoSampleEstimator(DominanceEstimator):
         if dataset.groups[0].covariates is not None:
             self._resampling()._check_feature(Feature.COVARIATES)
         warn_of_input(dataset, self._resampling())
-        if (balanced := adjust(dataset, self.adjustment)) is None:
+        if (balanced := adjust(dataset, self.adjustment, warn_of_covariate_codes)) is None:
             return dataset
         warn_of_balance(balanced)
         return balanced.dataset

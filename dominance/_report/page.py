@@ -85,8 +85,9 @@ def _render_balance(findings: Findings, account: Account, heading: str) -> list[
     figure = _new_figure(display.height)
     display.plot(figure.subplots())
     caption = (
-        "How the samples differ in each covariate, before and after weighting. A difference "
-        "within the grey strip is usually taken to be negligible."
+        "How the samples differ in each covariate, before and after weighting. On the left are "
+        "the means, where a difference within the grey strip is usually taken to be negligible. "
+        "On the right is the largest gap between the shares in a category, or below any value."
     )
     return [
         _tag(heading, "Comparing like with like"),

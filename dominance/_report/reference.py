@@ -53,9 +53,11 @@ def publish_differences(reports: Sequence[Findings]) -> tuple[pd.DataFrame, str]
     about = f"Sample sizes: {', '.join(sizes)} and {bands.n_samples[1]:,} ({bands.labels[1]})."
     sentences = explain_differences(reports[0], "the group"), describe_reference(reports)[1]
     if bands.adjustment is not None:
-        target = {"pooled": "both together", "first": "the group", "second": bands.labels[1]}
+        balance = bands.adjustment
+        targets = {balance.labels: "both together", balance.labels[:1]: "the group"}
+        target = targets.get(balance.target_labels, bands.labels[1])
         about += (
             f" Each group and {bands.labels[1]} are weighted to match "
-            f"{target[bands.adjustment.target]} in {name_covariates(bands.adjustment)}."
+            f"{target} in {name_covariates(balance)}."
         )
     return pd.concat(tables), " ".join([*sentences, describe_method(bands, about)])

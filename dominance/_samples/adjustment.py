@@ -136,12 +136,16 @@ def weighted_products(basis: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return total
 
 
+def invert_products(basis: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return np.asarray(linalg.pinvh(weighted_products(basis, weights), atol=_LEAST_VARIANCE))
+
+
 def _prepare_side(rows: BalancedRows, clusters: np.ndarray | None, is_whole_target: bool) -> _Side:
-    inverse = linalg.pinvh(weighted_products(rows.basis, rows.weights), atol=_LEAST_VARIANCE)
+    inverse = invert_products(rows.basis, rows.weights)
     if is_whole_target:
         # This sample keeps its weights, so nothing is fitted to it.
         return _Side(rows, inverse, np.zeros(rows.weights.size), rows.weights)
-    leverages = _find_leverages(rows, inverse, clusters)
+    leverages = find_leverages(rows.basis, rows.weights, inverse, clusters)
     # A fit shrinks a residual's variance by 1 - h. Undoing just that (the power 1/2) is too little
     # where overlap is poor, so the power rises towards the jackknife's 1 with the leverage.
     # Every design already allows for the mean's own leverage, which is 1 / n.
@@ -149,13 +153,13 @@ def _prepare_side(rows: BalancedRows, clusters: np.ndarray | None, is_whole_targ
     return _Side(rows, inverse, leverages, rows.weights / (1 - capped) ** ((1 + capped) / 2))
 
 
-def _find_leverages(
-    rows: BalancedRows, inverse: np.ndarray, clusters: np.ndarray | None
+def find_leverages(
+    basis: np.ndarray, weights: np.ndarray, inverse: np.ndarray, clusters: np.ndarray | None
 ) -> np.ndarray:
     """Each row's leverage or, with clusters, that of its cluster's mean."""
-    means, weights = rows.basis, rows.weights
+    means = basis
     if clusters is not None:
-        sums = np.array([np.bincount(clusters, weights * column) for column in rows.basis])
+        sums = np.array([np.bincount(clusters, weights * column) for column in basis])
         weights = sums[0]
         means = np.divide(sums, weights, out=np.zeros_like(sums), where=weights > 0)
     distances = [np.sum(inverse @ means[:, at] * means[:, at], axis=0) for at in in_chunks(means)]

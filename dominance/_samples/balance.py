@@ -1,4 +1,4 @@
-"""What a result keeps of an adjustment: the covariates' means, before and after."""
+"""What a result keeps of an adjustment: how far the covariates differ, before and after."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,11 +27,14 @@ class Balance(Stored):
     target_means
         The means that all groups are weighted to.
     target, target_labels
-        "pooled", "first" or "second", and the groups that make it up.
+        The target as the user named it, and the groups that make it up.
     basis, n_columns
         The basis in words, and its size without collinear columns.
     n_unmatched
         Each group's rows that were left out, because the target has none of their category.
+    gaps_before, gaps_after
+        The largest gap between a group's cdf and the other's or, among more groups, the target's.
+        Release 0.3.0 did not keep them.
     """
 
     labels: tuple[Any, ...]
@@ -41,11 +44,13 @@ class Balance(Stored):
     after: np.ndarray
     variances: np.ndarray
     target_means: np.ndarray
-    target: str
+    target: Any
     target_labels: tuple[Any, ...]
     basis: str
     n_columns: int
     n_unmatched: tuple[int, ...]
+    gaps_before: np.ndarray | None = None
+    gaps_after: np.ndarray | None = None
 
     @property
     def names(self) -> list[str]:
@@ -61,6 +66,8 @@ class Balance(Stored):
             after=self.after[rows],
             variances=self.variances[rows],
             n_unmatched=tuple(self.n_unmatched[row] for row in rows),
+            gaps_before=None if self.gaps_before is None else self.gaps_before[rows],
+            gaps_after=None if self.gaps_after is None else self.gaps_after[rows],
         )
 
     def to_table(self) -> pd.DataFrame:
@@ -90,6 +97,8 @@ class Balance(Stored):
                 "first_after": self.after[place],
                 "second_after": after,
                 "difference_after": (self.after[place] - after) / spread,
+                "gap_before": np.nan if self.gaps_before is None else self.gaps_before[place],
+                "gap_after": np.nan if self.gaps_after is None else self.gaps_after[place],
             }
         )
 

@@ -55,7 +55,7 @@ def read_input(X: Any, y: Any, arguments: Mapping[str, Any], options: InputOptio
     if groups.paired:
         _check_paired_counts(counts)
         dropped = _with_partners(dropped)
-    missing = [_find_gaps(group, gone, omit) for group, gone in zip(members, dropped, strict=True)]
+    missing = [_find_gaps(g, gone, options) for g, gone in zip(members, dropped, strict=True)]
     unused = list(map(np.logical_or, missing, dropped))
     used = [~mask for mask in (_with_partners(unused) if groups.paired else unused)]
 
@@ -79,6 +79,7 @@ def read_input(X: Any, y: Any, arguments: Mapping[str, Any], options: InputOptio
         n_unlabelled=sum(map(_count_observations, lost)),
         is_positional=groups.is_positional,
         shape=groups.shape,
+        keeps_blank_covariates=options.keeps_blank_covariates,
     )
 
 
@@ -160,13 +161,14 @@ def _check_paired_counts(counts: list[Any]) -> None:
         raise ValueError("counts differs between the members of a pair. It counts whole pairs.")
 
 
-def _find_gaps(group: Group, dropped: np.ndarray, omit: bool) -> np.ndarray:
+def _find_gaps(group: Group, dropped: np.ndarray, options: InputOptions) -> np.ndarray:
     """The rows that lack any entry, apart from those that are dropped anyway."""
     gaps = np.zeros(dropped.size, dtype=bool)
     for entry, column in {"values": group.values, **group.design}.items():
-        if entry in _GAPS and column.missing.any():
+        is_kept = entry == "covariates" and options.keeps_blank_covariates
+        if entry in _GAPS and not is_kept and column.missing.any():
             gaps |= column.missing & ~dropped
-            if not omit:
+            if options.nan_policy != "omit":
                 where = listing(column.name_incomplete()) if entry == "covariates" else group.label
                 _refuse_gaps(entry, np.count_nonzero(gaps), where)
     return gaps
@@ -183,4 +185,7 @@ def _with_partners(masks: list[np.ndarray]) -> list[np.ndarray]:
 def _refuse_gaps(entry: str, count: Any, label: Any) -> None:
     if count:
         problem = _GAPS[entry].format(count=count, label=label)
-        raise ValueError(f"{problem}. Fill them in, or drop those rows with nan_policy='omit'.")
+        keep = "Keep them with Balancing(missing='indicator')" if entry == "covariates" else ""
+        raise ValueError(
+            f"{problem}. {keep or 'Fill them in'}, or drop those rows with nan_policy='omit'."
+        )

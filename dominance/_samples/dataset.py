@@ -90,6 +90,7 @@ class Dataset:
     n_unlabelled: int
     is_positional: bool
     shape: InputShape
+    keeps_blank_covariates: bool
     balance: Balance | None = None
     unadjusted: "Dataset | None" = None
 

@@ -22,12 +22,14 @@ class InputOptions:
     nested: bool = False
     separate: bool | None = None
     many: bool = False
+    keeps_blank_covariates: bool = False
 
     @classmethod
     def of(cls, estimator: Any, **changes: Any) -> Self:
         own = {
             f.name: getattr(estimator, f.name) for f in fields(cls) if hasattr(estimator, f.name)
         }
+        own["keeps_blank_covariates"] = bool(estimator.adjustment and estimator.adjustment.missing)
         return cls(**own | estimator._resampling()._input_options() | changes)
 
     def __post_init__(self) -> None:

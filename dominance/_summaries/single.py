@@ -65,7 +65,12 @@ def describe_data(result: DominanceResult | Setting) -> dict[str, str]:
     if result.degrees_of_freedom is not None:
         facts["Degrees of freedom"] = f"{result.degrees_of_freedom:,}"
     facts |= describe_balance(result.adjustment, result.labels)
-    if result.has_design:
+    if result.adjustment is not None:
+        (n1, n2), (first, second) = result.effective_n_samples, result.labels
+        facts["After weighting"] = (
+            f"as precise as {n1:,.0f} independent rows for {first}, and {n2:,.0f} for {second}"
+        )
+    elif result.has_design:
         facts["Effective sample sizes"] = each(result.effective_n_samples)
     if result.block_length is not None:
         lengths = dict.fromkeys(

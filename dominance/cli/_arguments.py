@@ -170,10 +170,20 @@ def _add_covariates(parser: argparse.ArgumentParser) -> None:
     add("--categorical", **columns, help="covariates whose numbers are codes for categories")
     add(
         "--target",
-        choices=["pooled", "first", "second"],
-        help="whose covariates the samples are weighted to (default: pooled)",
+        metavar="WHO",
+        help="whose covariates the samples are weighted to: pooled (the default), first, second "
+        "or a group's label",
     )
-    add("--basis", choices=["auto", "linear"], help="linear balances only means (default: auto)")
+    add(
+        "--basis",
+        choices=["auto", "coarse", "linear"],
+        help="linear balances only means, and coarse is the auto of release 0.3.0 (default: auto)",
+    )
+    add(
+        "--missing-covariates",
+        choices=["indicator"],
+        help="keep the rows with a blank covariate, and balance blank like a category",
+    )
 
 
 def _add_tests(parser: argparse.ArgumentParser, command: str) -> None:
@@ -339,8 +349,9 @@ def _find_conflict(o: argparse.Namespace) -> str | None:
         "--nested, --lonely-clusters and the choice of surveys need --clusters or --strata": (
             has_options and not (o.clusters or o.strata)
         ),
-        "--target, --basis and --plot-kind balance need --covariates": (
-            (o.target or o.basis or o.plot_kind == "balance") and not o.covariates
+        "--target, --basis, --missing-covariates and --plot-kind balance need --covariates": (
+            (o.target or o.basis or o.missing_covariates or o.plot_kind == "balance")
+            and not o.covariates
         ),
         "--covariates cannot hold the column of --value, --columns or --group": (
             {o.value, o.group, *(o.columns or ())} & set(o.covariates)

@@ -24,10 +24,11 @@ _MOST_SAMPLES_LISTED = 12
 
 def run(options: Namespace) -> None:
     said: list[str] = []
+    data = Data()
 
     def say(*details: Any, **_: Any) -> None:
         """At once, so that a long run can be stopped, and only once."""
-        if (message := in_command_words(details[0])) not in said:
+        if (message := in_command_words(details[0], data.dates)) not in said:
             said.append(message)
             print(f"dominance: warning: {message}", file=sys.stderr)
 
@@ -35,12 +36,12 @@ def run(options: Namespace) -> None:
         warnings.simplefilter("always", dominance.DominanceWarning)
         warnings.showwarning = say
         try:
-            _run(options, said)
+            _run(options, data, said)
         except ValueError as error:
             raise ValueError(in_command_words(error)) from error
 
 
-def _run(options: Namespace, warned: list[str]) -> None:
+def _run(options: Namespace, data: Data, warned: list[str]) -> None:
     check_level(getattr(options, "alpha", 0.05), options.n_bootstrap)
     check_execution(options.jobs, False)
     seed = resolve_seed(options.seed)
@@ -54,7 +55,7 @@ def _run(options: Namespace, warned: list[str]) -> None:
         check_order(options.order)
     resampling = _choose_resampling(options)
     estimator = _build(options, resampling).set_params(**settings)
-    data = load(options)
+    load(options, data)
     estimator.set_params(
         alpha=options.alpha,
         paired=bool(options.paired or options.pair_ids),
@@ -65,8 +66,7 @@ def _run(options: Namespace, warned: list[str]) -> None:
         verbose=sys.stderr.isatty(),
     )
     if options.covariates:
-        balancing = dominance.Balancing(options.target or "pooled", options.basis or "auto")
-        estimator.set_params(adjustment=balancing)
+        estimator.set_params(adjustment=_choose_adjustment(options, data))
     with foretelling(_would_bins_help(options, resampling, data)):
         fits = _fit(estimator, options, data)
     facts = {"command": options.command, "seed": seed, "missing": data.missing, "notes": data.notes}
@@ -94,6 +94,13 @@ def _fit(estimator: Any, options: Namespace, data: Data) -> list[Any]:
             return fit_against_reference(estimator, reference, data)
         estimator.set_params(reference=reference)
     return [estimator.fit(data.X, data.y, **data.keywords)]
+
+
+def _choose_adjustment(options: Namespace, data: Data) -> dominance.Balancing:
+    target = options.target or "pooled"
+    if target not in ("pooled", "first", "second"):
+        target = find_label(target, data)
+    return dominance.Balancing(target, options.basis or "auto", missing=options.missing_covariates)
 
 
 def _test_names(options: Namespace) -> list[str]:

@@ -33,6 +33,11 @@ def check_groups(
         warn_of_similar_labels(found, labels)
 
 
+def count_by_group(groups: pd.Series, labels: list[Any] | None) -> dict[str, int]:
+    counts = groups.value_counts(sort=False).to_dict()
+    return {str(label): counts[label] for label in labels or counts}
+
+
 def without_stray_groups(
     design: dict[str, Any], is_complete: np.ndarray, reference: str | None
 ) -> list[Any] | None:

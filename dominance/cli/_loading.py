@@ -9,26 +9,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dominance._files.column import Column, TypedTable
-from dominance._files.labels import read_groups, read_ids, read_levels
+from dominance._files.column import TypedTable
+from dominance._files.labels import read_groups, read_ids
 from dominance._files.names import fold, tidy
 from dominance._files.opening import read_table
-from dominance._files.spelling import is_number
 from dominance._files.table import ReadOptions, Table
 from dominance._samples.columns import listing
 from dominance.cli._covariates import read_covariates
-from dominance.cli._groups import check_groups, takes_many_groups, without_stray_groups
+from dominance.cli._groups import (
+    check_groups,
+    count_by_group,
+    takes_many_groups,
+    without_stray_groups,
+)
+from dominance.cli._roles import (
+    AMOUNTS,
+    find_roles,
+    list_columns,
+    read_cutoff,
+    read_design,
+    read_values,
+)
 from dominance.cli._selecting import find_wanted_rows, with_whole_design
 from dominance.exceptions import warn
 
-_KEYWORDS = {
-    "sample_weight": "weights",
-    "clusters": "clusters",
-    "strata": "strata",
-    "pair_ids": "pair_ids",
-    "counts": "counts",
-}
-_AMOUNTS = "sample_weight", "counts"
 # A label that no cell can have, because cells are read without the spaces around them.
 _LEFT_OUT = " left out"
 
@@ -46,11 +50,12 @@ class Data:
     missing_by_sample: dict[str, dict[str, int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
+    dates: set[str] = field(default_factory=set)
     matched_codes: set[str] = field(default_factory=set)
 
 
-def load(options: Namespace) -> Data:
-    data = Data()
+def load(options: Namespace, data: Data | None = None) -> Data:
+    data = data or Data()
     if len(options.files) > 1:
         _load_files(options, data)
     elif options.columns:
@@ -114,18 +119,17 @@ def _load_table(
     path: str, value_names: list[str], options: Namespace, data: Data
 ) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
     """The columns of values, and those that go with them, keyed as `fit` knows them."""
-    roles = {key: getattr(options, option) for key, option in {"y": "group", **_KEYWORDS}.items()}
-    roles = {key: name for key, name in roles.items() if name}
+    roles = find_roles(options)
     whole = typed = _open(path, value_names, roles, options, data)
     if options.where:
         is_wanted = find_wanted_rows(whole, options.where)
         typed = whole.take(is_wanted)
     table = typed.table
     value_names = value_names or list(table.columns)
-    values = {name: _read_values(typed[name], options.levels) for name in value_names}
+    values = {name: read_values(typed[name], options.levels) for name in value_names}
     for name in value_names:
-        data.cutoff = _read_cutoff(typed[name], options)
-    design = _read_design(typed, roles, options)
+        data.cutoff = read_cutoff(typed[name], options)
+    design = read_design(typed, roles, options)
     if "y" in roles:
         design["y"], chosen = read_groups(typed[roles["y"]], options.labels or ())
         data.labels = chosen or None
@@ -134,7 +138,9 @@ def _load_table(
     columns = values | {name: design[key] for key, name in roles.items()}
     if options.covariates:
         design["covariates"] = read_covariates(typed, options)
-        columns = dict(design["covariates"].items()) | columns
+        if not options.missing_covariates:
+            columns = dict(design["covariates"].items()) | columns
+        data.dates |= {tidy(name) for name in options.covariates if typed[name].kind == "date"}
     kept, gaps = _find_gaps(table, columns, len(options.files) > 1)
     if not kept.any():
         raise ValueError(f"{table.source} has no usable rows below its header.")
@@ -144,19 +150,17 @@ def _load_table(
         has_gap = pd.DataFrame({key: design[key] for key in roles}).isna().any(axis=1)
         is_compared = design["y"].isin(data.labels) if data.labels else True
         values = {name: v.mask(ids.isin(ids[has_gap & is_compared])) for name, v in values.items()}
-    for name, is_missing in gaps.items():
-        key = f"{prefix}{name}".rstrip(": ")
-        data.missing[key] = int(np.count_nonzero(is_missing))
-        if "y" in design and name != roles["y"]:
-            counts = design["y"][is_missing].value_counts(sort=False)
-            data.missing_by_sample[key] = {
-                str(k): int(counts[k]) for k in data.labels or counts.index
-            }
+    data.missing |= {f"{prefix}{name}".rstrip(": "): int(gap.sum()) for name, gap in gaps.items()}
     for name in value_names:
         is_scale = isinstance(values[name].dtype, pd.CategoricalDtype)
         data.units[f"{prefix}{name}"] = "" if is_scale else typed[name].examined.unit
     if "y" in design:
         check_groups(design["y"], options, data.labels, table.notes)
+        data.missing_by_sample = {
+            name: count_by_group(design["y"][gap], data.labels)
+            for name, gap in gaps.items()
+            if name != roles["y"]
+        }
         if takes_many_groups(options) and not data.labels:
             is_complete = reduce(np.logical_and, (~gap for gap in gaps.values()), kept)
             data.labels = without_stray_groups(design, is_complete, options.reference)
@@ -175,10 +179,10 @@ def _load_table(
 def _open(
     path: str, value_names: list[str], roles: dict[str, str], options: Namespace, data: Data
 ) -> TypedTable:
-    amounts = [name for key, name in roles.items() if key in _AMOUNTS]
+    amounts = [name for key, name in roles.items() if key in AMOUNTS]
     numbers = [*(() if options.levels else value_names), *amounts]
-    named = _list_columns(value_names, roles, options)
-    labels = [*(name for key, name in roles.items() if key not in _AMOUNTS), *options.categorical]
+    named = list_columns(value_names, roles, options)
+    labels = [*(name for key, name in roles.items() if key not in AMOUNTS), *options.categorical]
     skipped = options.skip_rows
     settings = ReadOptions(
         options.encoding,
@@ -200,60 +204,6 @@ def _open(
     numbers += [name for name in (*options.covariates, *ordered) if name not in labels]
     # The columns that nobody named are replicate weights, or a file's only one.
     return TypedTable(table, settings, [*numbers, *(table.columns.keys() - set(named))])
-
-
-def _list_columns(value_names: list[str], roles: dict[str, str], options: Namespace) -> list[str]:
-    conditioned = (condition.column for condition in options.where)
-    return [*value_names, *roles.values(), *conditioned, *options.covariates]
-
-
-def _read_values(column: Column, levels: list[str] | None) -> pd.Series:
-    if levels:
-        return read_levels(column, levels)
-    if (scale := column.stored_categories) is not None and scale.ordered:
-        codes = {fold(code): code for code in column.options.missing}
-        dropped = [level for level in scale.categories if fold(level) in codes]
-        column.options.matched.update(codes[fold(level)] for level in dropped)
-        return pd.Series(column.cells).cat.remove_categories(dropped)
-    if labels := column.value_labels:
-        shown = listing(f"{tidy(code)} = {text}" for code, text in sorted(labels.items()))
-        column.table.notes.append(
-            f"Column {column.name!r} is compared by its codes ({shown}); drop any that mean "
-            "missing with --na."
-        )
-    return column.numbers
-
-
-def _read_cutoff(column: Column, options: Namespace) -> Any:
-    if options.cutoff is None:
-        return None
-    text = options.cutoff.strip()
-    if options.levels or not is_number(text):
-        return next((level for level in options.levels or () if fold(level) == fold(text)), text)
-    return column.read_typed(text, "--cutoff")
-
-
-def _read_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> dict[str, Any]:
-    """Everything but the groups and the covariates."""
-    design = {
-        key: _read_amounts(typed[name]) if key in _AMOUNTS else read_ids(typed[name])
-        for key, name in roles.items()
-        if key != "y"
-    }
-    if options.replicate_weights:
-        named = _list_columns(list(typed.options.value_columns), roles, options)
-        replicates = {
-            name: typed[name].numbers for name in typed.table.columns if name not in named
-        }
-        design["replicate_weights"] = pd.DataFrame(replicates)
-    return design
-
-
-def _read_amounts(column: Column) -> pd.Series:
-    # Stata stores dates as labelled numbers.
-    if column.value_labels and column.kind == "date":
-        column.refuse_dates()
-    return column.numbers
 
 
 def _restore_survey(

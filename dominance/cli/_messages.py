@@ -2,10 +2,16 @@
 
 import logging
 import re
+import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 
+import pandas as pd
+
+from dominance._files.names import tidy
+from dominance._files.spelling import SECONDS_A_DAY
 from dominance._summaries.tables import printable
 from dominance.resampling._progress import logger
 
@@ -44,6 +50,9 @@ _FLAGS = {
     r"resampling=ReplicateWeights\(method\)": "--replicate-method",
     r"method='brr' and fay=": "--replicate-method brr --fay ",
     r"\b(target|basis)='(\w+)'": r"--\1 \2",
+    r"\btarget=": "--target ",
+    r"^target must": "--target must",
+    r"Balancing\(missing='indicator'\)": "--missing-covariates indicator",
     r"pass the column as covariates": "name the column with --categorical",
     r"^covariates\b": "--covariates",
     r"(?<=combined with )covariates": "--covariates",
@@ -52,14 +61,24 @@ _FLAGS = {
     r"\bCombinedTest\b": "--tests combined",
     r"Use method='bootstrap'": "Use --tests wmw",
 }
+_ROWS_TO_KEEP = re.compile(r"use only the rows with (.*)([<>]=)([-+.\de]+)\.$")
 
 
-def in_command_words(message: object) -> str:
+def in_command_words(message: object, dates: Collection[str] = ()) -> str:
+    """`dates` name the covariates that the library was given as days."""
     text = printable(message)
     for pattern, flag in _FLAGS.items():
         # Quoted text is the user's own: a column may well be called sample_weight.
         text = re.sub(rf"(?<!'){pattern}", flag, text)
-    return text
+    return _ROWS_TO_KEEP.sub(partial(_as_where, dates=dates), text)
+
+
+def _as_where(found: re.Match[str], dates: Collection[str]) -> str:
+    name, sign, bound = found.groups()
+    if name in dates:
+        moment = pd.Timestamp(0) + pd.Timedelta(seconds=round(float(bound) * SECONDS_A_DAY))
+        bound = tidy(moment)
+    return f"use --where {shlex.quote(f'{name}{sign}{bound}')}."
 
 
 @contextmanager

@@ -98,6 +98,7 @@ def _describe_fit(fit: Any) -> dict[str, Any]:
         facts |= _describe_bands(fit.bands_)
     if hasattr(fit, "balance_"):
         facts["adjustment"] = {"target": fit.adjustment.target, "basis": fit.adjustment.basis}
+        facts["adjustment"]["missing"] = fit.adjustment.missing
         facts["balance"] = _records(fit.balance_)
     return facts | {"results": _records(fit.results_)}
 

@@ -1,10 +1,11 @@
-"""The covariates' standardised differences, before and after balancing."""
+"""How far the covariates differ, in their means and as a whole, before and after balancing."""
 
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 
+from dominance._formatting import format_percent
 from dominance._parameters import check_choice
 from dominance._samples.balance import NEGLIGIBLE_DIFFERENCE, Balance, name_covariate
 from dominance._summaries.balance import name_target
@@ -12,6 +13,7 @@ from dominance.plot._display import BLUE, GREY, ORANGE, Display
 from dominance.plot._text import PLAIN, Label, shorten
 
 _MOST_ROWS = 25
+_LINE_INCHES = 0.2
 
 
 class BalanceDisplay(Display):
@@ -20,6 +22,9 @@ class BalanceDisplay(Display):
     Attributes
     ----------
     ax_, figure_, before_, after_ : matplotlib objects
+        For the difference of the means.
+    gap_ax_, gap_before_, gap_after_ : matplotlib objects
+        For the largest gap between the cdfs. They are None for a fit from release 0.3.0.
     """
 
     def __init__(self, balance: Balance | None, labels: Sequence[Any] | None = None) -> None:
@@ -31,39 +36,85 @@ class BalanceDisplay(Display):
     @property
     def height(self) -> float:
         """In inches."""
-        return 1.9 + 0.22 * min(len(self.balance.covariates), _MOST_ROWS)
+        return 2.2 + 0.22 * min(len(self.balance.covariates), _MOST_ROWS)
 
     def plot(self, ax: Any = None) -> Self:
         balance = self.balance
         table = balance.to_table()
         n_rows = len(balance.covariates)
-        before = table["difference_before"].to_numpy().reshape(-1, n_rows)
-        after = table["difference_after"].to_numpy().reshape(-1, n_rows)
-        shown = np.argsort(abs(before).max(axis=0), kind="stable")[-_MOST_ROWS:]
-        heights = np.tile(np.arange(shown.size), len(before))
-
+        before, after, gaps_before, gaps_after = (
+            table[f"{measure}_{state}"].to_numpy().reshape(-1, n_rows)
+            for measure in ("difference", "gap")
+            for state in ("before", "after")
+        )
         ax = self._use_axes(ax, (6.4, self.height))
+        n_shown = min(_MOST_ROWS, _count_lines_that_fit(ax))
+        # A shift of one standard deviation leaves a gap of about 0.4.
+        inequality = np.fmax(abs(before), gaps_before / 0.4).max(axis=0)
+        shown = np.argsort(inequality, kind="stable")[-n_shown:]
+
         ax.axvspan(
             -NEGLIGIBLE_DIFFERENCE, NEGLIGIBLE_DIFFERENCE, color=GREY, alpha=0.12, linewidth=0
         )
-        ax.axvline(0, color=GREY, linewidth=0.8)
-        hollow = {"markerfacecolor": "none", "markeredgewidth": 1.5}
-        (self.before_,) = ax.plot(before[:, shown].ravel(), heights, "o", color=ORANGE, **hollow)
-        (self.after_,) = ax.plot(after[:, shown].ravel(), heights, "D", color=BLUE, markersize=4.5)
+        self.before_, self.after_ = _draw_rows(ax, before[:, shown], after[:, shown])
+        self.gap_ax_ = self.gap_before_ = self.gap_after_ = None
+        if balance.gaps_before is not None:
+            self._draw_gaps(ax, gaps_before[:, shown], gaps_after[:, shown])
         names = [name_covariate(balance.covariates[k], balance.categories[k]) for k in shown]
         ax.set_yticks(np.arange(shown.size), list(map(shorten, names)), **PLAIN)
-        ax.set_ylim(-0.6, shown.size - 0.4)
-        ax.grid(axis="y", linewidth=0.4, alpha=0.5)
 
-        compared = "Each group minus the target"
+        compared = "each group minus the target"
         if len(self.labels) == 2:
             compared = "{} minus {}".format(*self.labels)
-        Label.on_x(ax, f"{compared}, in standard deviations")
+        Label.on_x(ax, f"Means: {compared}, in standard deviations")
         title = f"Balance, weighted to {shorten(name_target(balance, self.labels))}"
         if shown.size < n_rows:
             title += f" (the {shown.size} most unequal of {n_rows})"
         Label.on_top(ax, title, [(self.before_, "Before"), (self.after_, "After")])
         return self
+
+    def _draw_gaps(self, beside: Any, before: np.ndarray, after: np.ndarray) -> None:
+        ax = self.gap_ax_ = _make_room_beside(beside)
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.tick_params(left=False, labelleft=False)
+        ax.set_yticks(np.arange(before.shape[1]))
+        self.gap_before_, self.gap_after_ = _draw_rows(ax, before, after)
+        ax.xaxis.set_major_formatter(lambda share, _: format_percent(share))
+        Label.on_x(ax, "Largest gap in the whole distribution")
+
+
+def _make_room_beside(ax: Any) -> Any:
+    """New Axes, in the right part of the place that these had."""
+    if (place := ax.get_subplotspec()) is None:
+        left, bottom, width, height = ax.get_position().bounds
+        ax.set_position((left, bottom, 0.56 * width, height))
+        return ax.figure.add_axes((left + 0.63 * width, bottom, 0.37 * width, height))
+    cells = place.subgridspec(1, 2, width_ratios=[3, 2])
+    ax.set_subplotspec(cells[0])
+    return ax.figure.add_subplot(cells[1])
+
+
+def _count_lines_that_fit(ax: Any) -> int:
+    """In Axes that the user has sized, more names than this would run into each other."""
+    place = ax.get_subplotspec()
+    box = ax.get_position(original=True) if place is None else place.get_position(ax.figure)
+    return max(int(box.height * ax.figure.bbox.height / ax.figure.dpi / _LINE_INCHES), 1)
+
+
+def _draw_rows(ax: Any, before: np.ndarray, after: np.ndarray) -> tuple[Any, Any]:
+    """The arrays have a row for each group that is shown, and a column for each covariate."""
+    n_groups, n_rows = before.shape
+    heights = np.tile(np.arange(n_rows), n_groups)
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    hollow = {"markerfacecolor": "none", "markeredgewidth": 1.5}
+    (circles,) = ax.plot(before.ravel(), heights, "o", color=ORANGE, **hollow)
+    (diamonds,) = ax.plot(after.ravel(), heights, "D", color=BLUE, markersize=4.5)
+    ax.set_ylim(-0.6, n_rows - 0.4)
+    ax.margins(x=0.08)
+    # Long names leave little width, and the default ticks would then overlap.
+    ax.locator_params(axis="x", nbins=3)
+    ax.grid(axis="y", linewidth=0.4, alpha=0.5)
+    return circles, diamonds
 
 
 def plot_balance(balance: Balance | None, kind: str, ax: Any) -> Display:

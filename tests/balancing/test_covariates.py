@@ -185,7 +185,7 @@ def test_the_table_of_balance_has_the_weighted_means(people, rng):
         variances = [np.cov(column, aweights=weights * rows, ddof=0) for rows in (is_a, ~is_a)]
         gap = (means[0] - means[1]) / np.mean(variances) ** 0.5
         np.testing.assert_allclose(
-            table.loc[name].iloc[2:].tolist(), [*means, gap, means[1], means[1], 0], atol=1e-8
+            table.loc[name].iloc[2:8].tolist(), [*means, gap, means[1], means[1], 0], atol=1e-8
         )
     np.testing.assert_allclose(test.balancing_weights_[~is_a], weights[~is_a])
 
@@ -231,8 +231,8 @@ def test_a_coarser_basis_is_announced(rng):
     people = make_people(rng, 2000)
     people.loc[people["group"] == "a", "age"] = rng.uniform(30, 46, 1000)
     with pytest.warns(DominanceWarning) as said:
-        test = adjust(quick(DonaldHsuTest), people)
-    assert "coarser than usual" in str(said[0].message)
+        test = adjust(quick(DonaldHsuTest, adjustment=Balancing(basis="coarse")), people)
+    assert any("coarser than usual" in str(warning.message) for warning in said)
     assert "in up to 2 pieces" in test.summary()
 
 
@@ -317,7 +317,7 @@ def test_few_rows_that_carry_the_weight_get_a_warning(people):
     people["age"] += 7 * (people["group"] == "b")
     with pytest.warns(DominanceWarning) as said:
         adjust(quick(DonaldHsuTest, adjustment=Balancing("first", "linear")), people)
-    assert "200 rows of sample 'b' are worth about" in str(said[0].message)
+    assert any("of the 200 rows of sample 'b' have half" in str(each.message) for each in said)
 
 
 def test_strata_that_were_meant_as_covariates_get_a_warning(people):

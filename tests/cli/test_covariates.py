@@ -5,6 +5,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+from benchmarks.confounders import reaching_further
 from dominance import Balancing, DominanceComparison, DonaldHsuTest
 
 WORDS = "--value pay --group group --covariates age town"
@@ -88,3 +89,30 @@ def test_likely_mistakes_get_a_note_or_an_error(people, answer, refusal):
     assert "'age' of f.csv is blank" in refusal(plain, "--covariates age")
     people.assign(age=["old", *people["age"][1:]]).to_csv("f.csv", index=False)
     assert "'old'" in refusal(plain, "--covariates age")
+
+
+@pytest.mark.parametrize("as_dates", [False, True])
+def test_the_condition_that_is_advised_keeps_the_overlap(answer, rng, as_dates):
+    values, groups, keywords = reaching_further(rng, oldest=78)
+    age = keywords["covariates"].round()
+    column = pd.Timestamp("2024-01-01") + pd.to_timedelta(age, "D") if as_dates else age
+    table = {"cost": values, "group": np.take(["control", "treated"], groups), "age": column}
+    pd.DataFrame(table).to_csv("f", index=False)
+    words = "compare f --value cost --group group --covariates age --tests dh --target TREATED"
+    found = answer(words)
+    condition = "age<=2024-03-11" if as_dates else "age<=70"
+    assert f"{np.sum(age > 70)} rows of 'treated' lie above" in found["warnings"][0]
+    assert f"use --where '{condition}'." in found["warnings"][0]
+    assert found["adjustment"]["target"] == "treated"
+    assert answer(words, "--where", condition)["warnings"] == []
+
+
+def test_blank_covariates_can_be_kept(people, answer, refusal):
+    people.assign(age=people["age"].mask(people.index % 5 == 0)).to_csv("f.csv", index=False)
+    assert "--missing-covariates indicator" in answer("compare f.csv", WORDS)["warnings"][0]
+    kept = answer("compare f.csv", WORDS, "--missing-covariates indicator --basis coarse")
+    assert (kept["warnings"], kept["missing"]) == ([], {})
+    assert kept["balance"][2]["first_after"] == pytest.approx(0.2)
+    assert "--target must be" in refusal(
+        "compare f.csv", WORDS, "--target c --missing-covariates indicator"
+    )

@@ -21,7 +21,7 @@ MISSPELT = [
     'PairwiseDominance(correction="hlom")',
     'SurveyBootstrap(lonely_clusters="adjusted")',
     'ReplicateWeights("jacknife")',
-    'Balancing(target="treated")',
+    'Balancing(missing="indicate")',
     'Balancing(basis="lineal")',
     'DominanceReport().plot("band")',
 ]

@@ -201,6 +201,9 @@ def make_covariates(values, rng):
 
 
 def make_adjustment(target, basis):
+    if basis == "auto" and VERSION > (0, 3):
+        # 0.4.0 corrects "auto", and keeps what it was under this name.
+        basis = "coarse"
     return dominance.Balancing(target, PolynomialFeatures(2) if basis == "squares" else basis)
 
 

@@ -12,12 +12,14 @@ import pytest
 from matplotlib import pyplot
 from sklearn.base import clone
 
+from dominance import DominanceWarning
 from tests.release import cases
 from tests.support import quiet
 
 pytestmark = quiet
 # These rest on draws that a report of 0.2.0 did not make or keep. A test of their own is below.
 NOT_IN_OLD_REPORTS = {"differences_", "second_order_finding_"}
+NOT_IN_OLD_BALANCE = {"gap_before", "gap_after"}
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 # Balancing weights come from an iterative solver, so fewer of their digits are the same everywhere.
 FITTED_WEIGHTS = 1e-7
@@ -90,7 +92,10 @@ def test_the_commands_json(command, tmp_path):
     records = [stored(release / "commands.json") for release in RELEASES]
     documents = [record[command] for record in records if command in record]
     assert documents
-    found = cases.command_json(command, tmp_path)
+    has_old_basis = "--covariates" in command and "--basis" not in command
+    found = cases.command_json(command + " --basis coarse" * has_old_basis, tmp_path)
+    if has_old_basis:
+        found["adjustment"]["basis"] = "auto"
     for expected in documents:
         del expected["warnings"]  # Their wording is not promised.
         assert_contains(found, expected, FITTED_WEIGHTS if "balance" in expected else 1e-10)
@@ -108,19 +113,24 @@ def test_a_checkpoint_resumes(release, tmp_path):
     assert found == [recorded[0] + 1, *recorded[1:]]
 
 
-def test_a_checkpoint_with_covariates_resumes(tmp_path):
+def test_a_checkpoint_with_the_corrected_basis_is_kept_and_run_again(tmp_path):
     path = Path(shutil.copy(RELEASES[2] / "checkpoint-adjusted.json", tmp_path))
     contents = stored(path)
-    # Only the file can supply this count.
-    contents["rejections"][0][2][0] = 17
-    path.write_text(json.dumps(contents))
-    found = cases.adjusted_study(checkpoint=path).rates["rejections"].tolist()
-    assert found == np.ravel(contents["rejections"]).tolist()
+    with pytest.warns(DominanceWarning, match="have been corrected"):
+        found = cases.adjusted_study(checkpoint=path).rates["rejections"].tolist()
+    # Only the first test has the basis "auto".
+    assert found[1:] == np.ravel(contents["rejections"]).tolist()[1:]
+    assert [stored(copy) for copy in tmp_path.glob("*.before-*")] == [contents]
 
 
 def unpickle(release):
     path = release / f"objects-pandas{cases.PANDAS}.pickle.gz"
-    return pickle.loads(gzip.decompress(path.read_bytes()))
+    objects = pickle.loads(gzip.decompress(path.read_bytes()))
+    for item in objects.values():
+        if getattr(getattr(item, "adjustment", None), "basis", None) == "auto":
+            # The stored fit is compared with a new one on the basis that it had.
+            item.set_params(adjustment__basis="coarse")
+    return objects
 
 
 @pytest.fixture(scope="module")
@@ -135,7 +145,10 @@ def objects(release, new_objects):
 
 def assert_same_value(found, expected, tolerance=1e-10):
     if isinstance(expected, pd.DataFrame):
-        pd.testing.assert_frame_equal(found, expected, rtol=tolerance)
+        added = NOT_IN_OLD_BALANCE - set(found)
+        pd.testing.assert_frame_equal(
+            found, expected.drop(columns=added, errors="ignore"), rtol=tolerance
+        )
     elif isinstance(expected, np.ndarray):
         assert_contains(found.tolist(), expected.tolist(), tolerance)
     elif isinstance(expected, tuple):
@@ -198,6 +211,12 @@ def test_pickled_fits_plot(objects, kind):
             )
         elif kind is None and hasattr(item, "labels_") and "ranking" not in name:
             assert drawn(item.plot())
+
+
+def test_a_balance_without_gaps_still_plots():
+    for name in ("adjusted", "adjusted report", "adjusted ranking"):
+        display = unpickle(RELEASES[2])[name].plot("balance")
+        assert (display.gap_ax_, len(drawn(display))) == (None, 3)
 
 
 def test_other_pickles_open_whole(objects):

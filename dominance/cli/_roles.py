@@ -1,0 +1,82 @@
+"""What each of the command's options takes from its column."""
+
+from argparse import Namespace
+from typing import Any
+
+import pandas as pd
+
+from dominance._files.column import Column, TypedTable
+from dominance._files.labels import read_ids, read_levels
+from dominance._files.names import fold, tidy
+from dominance._files.spelling import is_number
+from dominance._samples.columns import listing
+
+# For each of `fit`'s arguments, the option that names its column.
+_OPTIONS = {
+    "y": "group",
+    "sample_weight": "weights",
+    "clusters": "clusters",
+    "strata": "strata",
+    "pair_ids": "pair_ids",
+    "counts": "counts",
+}
+AMOUNTS = "sample_weight", "counts"
+
+
+def find_roles(options: Namespace) -> dict[str, str]:
+    """The name of the column for each of `fit`'s arguments that has one."""
+    return {key: name for key, option in _OPTIONS.items() if (name := getattr(options, option))}
+
+
+def list_columns(value_names: list[str], roles: dict[str, str], options: Namespace) -> list[str]:
+    conditioned = (condition.column for condition in options.where)
+    return [*value_names, *roles.values(), *conditioned, *options.covariates]
+
+
+def read_values(column: Column, levels: list[str] | None) -> pd.Series:
+    if levels:
+        return read_levels(column, levels)
+    if (scale := column.stored_categories) is not None and scale.ordered:
+        codes = {fold(code): code for code in column.options.missing}
+        dropped = [level for level in scale.categories if fold(level) in codes]
+        column.options.matched.update(codes[fold(level)] for level in dropped)
+        return pd.Series(column.cells).cat.remove_categories(dropped)
+    if labels := column.value_labels:
+        shown = listing(f"{tidy(code)} = {text}" for code, text in sorted(labels.items()))
+        column.table.notes.append(
+            f"Column {column.name!r} is compared by its codes ({shown}); drop any that mean "
+            "missing with --na."
+        )
+    return column.numbers
+
+
+def read_cutoff(column: Column, options: Namespace) -> Any:
+    if options.cutoff is None:
+        return None
+    text = options.cutoff.strip()
+    if options.levels or not is_number(text):
+        return next((level for level in options.levels or () if fold(level) == fold(text)), text)
+    return column.read_typed(text, "--cutoff")
+
+
+def read_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> dict[str, Any]:
+    """Everything but the groups and the covariates."""
+    design = {
+        key: _read_amounts(typed[name]) if key in AMOUNTS else read_ids(typed[name])
+        for key, name in roles.items()
+        if key != "y"
+    }
+    if options.replicate_weights:
+        named = list_columns(list(typed.options.value_columns), roles, options)
+        replicates = {
+            name: typed[name].numbers for name in typed.table.columns if name not in named
+        }
+        design["replicate_weights"] = pd.DataFrame(replicates)
+    return design
+
+
+def _read_amounts(column: Column) -> pd.Series:
+    # Stata stores dates as labelled numbers.
+    if column.value_labels and column.kind == "date":
+        column.refuse_dates()
+    return column.numbers
