@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from benchmarks.report import repeat, run_studies
+from benchmarks.confounders import (
+    Data,
+    RandomDesign,
+    by_age,
+    by_cluster,
+    hump,
+    mostly_zero,
+    reaching_further,
+)
+from benchmarks.report import repeat, run_studies, screen
 from dominance import (
     Balancing,
     BinnedBootstrap,
@@ -21,10 +30,11 @@ from dominance.datasets import load_cps_earnings
 from dominance.exceptions import collecting_warnings
 
 DRAWS = 399
+FEWER_DRAWS = 199
+TESTS = ["WMW", "Donald-Hsu", "Combined"]
+REFUSALS = "Balance is impossible", "The covariates single out"
 SLOPES = np.array([1, 0.5, -0.5, 0.25]) / 1.25
 CPS = load_cps_earnings()
-# The values, each row's group, and the keywords of `fit`.
-Data = tuple[np.ndarray, np.ndarray, dict[str, Any]]
 
 
 def confounded(
@@ -110,9 +120,42 @@ def judge_level(case: tuple[Any, dict[str, Any]], rng: np.random.Generator) -> d
     try:
         return run_tests(design(rng), rng, with_band=True, **params) | {"refused": False}
     except ValueError as error:
-        if not str(error).startswith(("Balance is impossible", "The covariates single out")):
+        if not str(error).startswith(REFUSALS):
             raise
         return {"refused": True}
+
+
+def judge_silent_errors(
+    case: tuple[Any, dict[str, Any]], rng: np.random.Generator
+) -> dict[str, bool]:
+    """Which claims are false without a warning. Each test is made in both directions."""
+    design, params = case
+    values, groups, keywords = design(rng)
+    params = {"n_bootstrap": FEWER_DRAWS, "random_state": rng, **params}
+    with collecting_warnings() as warnings:
+        try:
+            samples, seed = CombinedTest(**params)._start(values[:, None], groups, keywords)
+        except ValueError as error:
+            if not str(error).startswith(REFUSALS):
+                raise
+            return {"refused": True}
+    tests = [kind(**params) for _ in range(2) for kind in (DonaldHsuTest, CombinedTest)]
+    sides = samples, samples, samples.swapped(), samples.swapped()
+    fit_together([(t, side, seed) for t, side in zip(tests, sides, strict=True)], 1, False)
+    wrong = {"band misses": not DominanceBands(**params)._find(samples, seed).regions.empty}
+    for suffix, (donald_hsu, combined) in {"": tests[:2], ", reversed": tests[2:]}.items():
+        wrong[f"WMW{suffix}"] = combined.tests_["WMW (modified)"].reject_
+        wrong[f"Donald-Hsu{suffix}"] = donald_hsu.reject_
+        wrong[f"Combined{suffix}"] = combined.reject_
+    silent = {name: is_wrong and not warnings for name, is_wrong in wrong.items()}
+    return silent | {"warned": bool(warnings), "refused": False}
+
+
+def worse_direction(rates: pd.DataFrame) -> pd.DataFrame:
+    worse = {test: rates[[test, f"{test}, reversed"]].max(axis=1) for test in TESTS}
+    return rates.assign(**worse)[
+        ["design", "repetitions", *TESTS, "band misses", "warned", "refused"]
+    ]
 
 
 def case(design: Any, params: dict[str, Any] | None = None, **settings: Any) -> tuple[Any, dict]:
@@ -145,6 +188,55 @@ FAILURES = {
     "30 covariates for 400 rows": case(confounded, n=400, n_irrelevant=26),
     "a covariate was not measured": case(confounded, hidden=0.7),
 }
+SHAPES = {
+    "a hump": partial(by_age, effect=partial(hump, height=3), odds=lambda x: 2 * hump(x) - 0.6),
+    "a mild hump": partial(by_age, effect=hump, odds=lambda x: 1.5 * hump(x) - 0.4),
+    "a wave": partial(by_age, effect=lambda x: np.sin(x / 3), odds=lambda x: 0.3 * np.sin(x / 3)),
+    "a step": partial(by_age, effect=lambda x: 2 * (x >= 60), odds=lambda x: 1.5 * (x >= 60) - 0.3),
+    **{f"0 in {s:.0%} of rows": partial(mostly_zero, share=s) for s in (0.9, 0.7, 0.4)},
+    **{
+        f"one group reaches {x}, the other 70": partial(reaching_further, oldest=x)
+        for x in (75, 90)
+    },
+}
+
+
+def covariates_shapes() -> pd.DataFrame:
+    cases = {name: (design, {}) for name, design in SHAPES.items()}
+    return worse_direction(repeat("covariates_shapes", judge_silent_errors, cases, 2000))
+
+
+def covariates_random() -> pd.DataFrame:
+    """The constants of the basis were tuned on the designs of seeds 1 and 2."""
+    rng = np.random.default_rng(2026)
+    designs = [RandomDesign.draw(rng) for _ in range(40)]
+    cases = {str(design): (design, {}) for design in designs}
+
+    def is_doubtful(rates: pd.DataFrame) -> pd.Series:
+        wrong = rates.drop(columns=["design", "repetitions", "warned", "refused"])
+        return (wrong.max(axis=1) > 7) | (rates["warned"] > 9)
+
+    stages = [150, 500, 2000]
+    return worse_direction(
+        screen("covariates_random", judge_silent_errors, cases, stages, is_doubtful)
+    )
+
+
+def covariates_clusters() -> pd.DataFrame:
+    """WMW's power with each basis, if the covariate is constant within clusters."""
+
+    def judge(n_clusters: int, rng: np.random.Generator) -> dict[str, bool]:
+        values, groups, keywords = by_cluster(rng, n_clusters, lowered=2.2 / n_clusters**0.5)
+        found = {}
+        for basis in ("auto", "linear"):
+            test = WMWDominanceTest(
+                adjustment=Balancing(basis=basis), n_bootstrap=FEWER_DRAWS, random_state=rng
+            )
+            found[basis] = test.fit(values[:, None], groups, **keywords).reject_
+        return found
+
+    cases = {f"{count} clusters of 25": count for count in (40, 80, 160)}
+    return repeat("covariates_clusters", judge, cases, 2000)
 
 
 def covariates_size() -> pd.DataFrame:
@@ -175,4 +267,13 @@ def covariates_power() -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    run_studies([covariates_size, covariates_power, covariates_failures])
+    run_studies(
+        [
+            covariates_shapes,
+            covariates_random,
+            covariates_size,
+            covariates_power,
+            covariates_clusters,
+            covariates_failures,
+        ]
+    )

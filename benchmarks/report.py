@@ -19,6 +19,7 @@ ROOT = Path(__file__).parent
 RESULTS = ROOT / "results"
 CHECKPOINTS = ROOT / "checkpoints"
 FIGURES = ROOT.parent / "docs" / "figures"
+_BATCH = 25
 
 
 def save(table: pd.DataFrame, name: str) -> None:
@@ -80,15 +81,37 @@ def repeat(
 
     def run(case: Any, key: str, start: int) -> list[dict]:
         warnings.simplefilter("ignore", DominanceWarning)
-        seeds = ([zlib.crc32(key.encode()), k] for k in range(start, min(start + 100, repetitions)))
+        seeds = (
+            [zlib.crc32(key.encode()), k] for k in range(start, min(start + _BATCH, repetitions))
+        )
         return [judge(case, np.random.default_rng(seed)) for seed in seeds]
 
     CHECKPOINTS.mkdir(exist_ok=True)
     path = CHECKPOINTS / f"{name}-{repetitions}.rates.json"
     done = json.loads(path.read_text()) if path.exists() else {}
     for key in (key for key in cases if key not in done):
-        tasks = (delayed(run)(cases[key], key, start) for start in range(0, repetitions, 100))
+        tasks = (delayed(run)(cases[key], key, start) for start in range(0, repetitions, _BATCH))
         outcomes = pd.DataFrame([row for rows in Parallel(-1)(tasks) for row in rows], dtype=float)
         done[key] = (100 * outcomes.mean()).to_dict()
         path.write_text(json.dumps(done))
     return pd.DataFrame({"design": key, "repetitions": repetitions, **done[key]} for key in cases)
+
+
+def screen(
+    name: str,
+    judge: Callable[..., dict],
+    cases: dict[str, Any],
+    stages: list[int],
+    is_doubtful: Callable[[pd.DataFrame], pd.Series],
+) -> pd.DataFrame:
+    """Each case's last rates. A doubtful one goes on to the next stage, with fresh data."""
+    settled = []
+    for repetitions in stages:
+        # The name of a case decides its seeds.
+        renamed = {f"{key} ({repetitions})": case for key, case in cases.items()}
+        rates = repeat(name, judge, renamed, repetitions).assign(design=list(cases))
+        goes_on = is_doubtful(rates) & (repetitions != stages[-1])
+        settled.append(rates[~goes_on])
+        if not (cases := {key: cases[key] for key in rates["design"][goes_on]}):
+            break
+    return pd.concat(settled, ignore_index=True)
