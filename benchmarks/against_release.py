@@ -76,6 +76,17 @@ for n in (20_000, 2_000_000):
     works[f"Reading a clean CSV file of {n:,} rows"] = lambda options=options: load(options)
 race(*works.values(), rounds=1)
 """
+COVARIATES = """
+covariates, groups = rng.normal(size=(18_000, 4)), np.arange(18_000) % 2
+covariates += 0.2 * groups[:, None]
+values = covariates[:, :1] + rng.normal(size=(18_000, 1))
+kinds = {"WMW": WMWDominanceTest, "Donald-Hsu": dominance.DonaldHsuTest, "Bands": DominanceBands}
+works = {
+    f"{name}, 18,000 rows and 4 covariates": fit(kind, [values, groups], {"covariates": covariates})
+    for name, kind in kinds.items()
+}
+race(*works.values(), rounds=1)
+"""
 FIRST_REPORT = """
 import sys, time
 sys.path.insert(0, sys.argv[1])
@@ -129,20 +140,27 @@ def summarise(turns: list[dict]) -> Iterator[Row]:
         yield fit, times["release"].median(), times["now"].median(), ratios.median(), error
 
 
-def fits() -> Iterator[Row]:
+def compare(cases: str, n_processes: int, n_turns: int) -> Iterator[Row]:
     # Where a process's code and arrays happen to lie can favour it, so there are several of each.
     with both_packages() as packages:
-        return summarise([row for _ in range(6) for row in take_turns(packages, FITS, 3)])
+        rounds = (take_turns(packages, cases, n_turns) for _ in range(n_processes))
+        return summarise([row for turns in rounds for row in turns])
+
+
+def fits() -> Iterator[Row]:
+    return compare(FITS, 6, 3)
 
 
 def reports() -> Iterator[Row]:
-    with both_packages() as packages:
-        return summarise(list(take_turns(packages, REPORTS, 4)))
+    return compare(REPORTS, 1, 4)
 
 
 def reading() -> Iterator[Row]:
-    with both_packages() as packages:
-        return summarise([row for _ in range(3) for row in take_turns(packages, READING, 20)])
+    return compare(READING, 3, 20)
+
+
+def covariates() -> Iterator[Row]:
+    return compare(COVARIATES, 1, 5)
 
 
 def first_report() -> Iterator[Row]:
@@ -166,6 +184,6 @@ def first_report() -> Iterator[Row]:
 if __name__ == "__main__":
     run_sections(
         "against_release",
-        [fits, reports, reading, first_report],
+        [fits, reports, reading, covariates, first_report],
         ["fit", "release", "now", "ratio", "error"],
     )
