@@ -100,10 +100,14 @@ def test_the_pieces_fall_with_fewer_units_poorer_overlap_and_more_covariates(rng
     def pieces(data):
         return 1 + find_weights(data).terms[0].knots.size
 
-    usual = pieces(confounded(rng, n=2000))
+    def usual_pieces(**changes):
+        # Now and then, chance imbalance makes the basis finer than usual.
+        return np.median([pieces(confounded(rng, **{"n": 2000} | changes)) for _ in range(7)])
+
+    usual = usual_pieces()
     assert pieces(confounded(rng, n=40_000)) == 16 > usual
     for changes in ({"n": 200}, {"c": 2.5}, {"n_irrelevant": 12}):
-        assert pieces(confounded(rng, **{"n": 2000} | changes)) < usual
+        assert usual_pieces(**changes) < usual
     values, groups, keywords = data = by_cluster(rng, 40)
     assert pieces(data) == 1
     keywords["covariates"] = rng.normal(size=values.size)
