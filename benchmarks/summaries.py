@@ -5,7 +5,7 @@ import pandas as pd
 
 from benchmarks.report import RESULTS
 from benchmarks.reproduce import read_paper
-from dominance._summaries.tables import Figure
+from dominance._summaries.tables import Figure, map_cells
 
 MAIN_TESTS = ["WMW", "Donald-Hsu", "LSW", "Combined"]
 # A rate above this misses the 5% level by more than 2.5 points.
@@ -77,9 +77,9 @@ def false_rejections() -> pd.DataFrame:
     table = []
     for name, parts in rows.items():
         cells = pd.concat(parts)
-        rates = {t: Figure(f"{cells[t].max():.1f}") if t in cells else "" for t in MAIN_TESTS}
+        rates = {t: Figure(f"{cells[t].max():.1f}" if t in cells else "") for t in MAIN_TESTS}
         table.append({"design": name, "repetitions": cells["repetitions"].min(), **rates})
-    return pd.DataFrame(table)
+    return pd.DataFrame(table, dtype=object).astype({"repetitions": int})
 
 
 def coverage() -> pd.DataFrame:
@@ -141,7 +141,9 @@ def power() -> pd.DataFrame:
     """Every test's power, and the most by which it falls short of the best on any design."""
     table = read("tails_power").drop(columns="repetitions").set_index("design")
     table.loc["largest shortfall from the best"] = table.rsub(table.max(axis=1), axis=0).max()
-    return table.map(lambda rate: "" if np.isnan(rate) else Figure(f"{rate:.0f}")).reset_index()
+    return map_cells(
+        table, lambda rate: Figure("" if np.isnan(rate) else f"{rate:.0f}")
+    ).reset_index()
 
 
 def speed() -> pd.DataFrame:

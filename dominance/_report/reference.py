@@ -11,7 +11,7 @@ from dominance._summaries.balance import name_covariates
 from dominance._summaries.publication import describe_method
 from dominance._summaries.single import format_level
 from dominance._summaries.summary import Summary
-from dominance._summaries.tables import with_minus_signs
+from dominance._summaries.tables import map_cells, with_minus_signs
 
 
 def describe_reference(reports: Sequence[Findings]) -> tuple[str, str]:
@@ -38,7 +38,7 @@ def publish_differences(reports: Sequence[Findings]) -> tuple[pd.DataFrame, str]
     """The table of differences as a paper would print it, and its note."""
     tables = []
     for findings in reports:
-        table = show_differences(findings).map(with_minus_signs)
+        table = map_cells(show_differences(findings), with_minus_signs)
         _, first, second, _, limits = table.columns
         table.columns = ["Measure", first, second, "Difference", limits]
         if len(reports) > 1:

@@ -50,6 +50,12 @@ class Figure(str):
     """A number that is already written out, and is to be aligned like one."""
 
 
+def map_cells(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+    """Unlike `DataFrame.map` from pandas 3 on, this does not turn a `Figure` into plain text."""
+    rows = [list(map(change, row)) for row in table.to_numpy(dtype=object)]
+    return pd.DataFrame(rows, table.index, table.columns, dtype=object)
+
+
 def with_minus_signs(cell: Any) -> Any:
     """In print, a negative figure has a minus sign rather than a hyphen."""
     return Figure(re.sub(r"(?<!e)-(?=\d)", "\u2212", cell)) if isinstance(cell, Figure) else cell
