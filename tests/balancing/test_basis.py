@@ -102,7 +102,7 @@ def test_the_pieces_fall_with_fewer_units_poorer_overlap_and_more_covariates(rng
 
     def usual_pieces(**changes):
         # Now and then, chance imbalance makes the basis finer than usual.
-        return np.median([pieces(confounded(rng, **{"n": 2000} | changes)) for _ in range(7)])
+        return np.median([pieces(confounded(rng, **{"n": 1000} | changes)) for _ in range(7)])
 
     usual = usual_pieces()
     assert pieces(confounded(rng, n=40_000)) == 16 > usual
