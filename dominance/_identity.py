@@ -41,7 +41,9 @@ def _take_apart(value: object, is_stored: bool, within: tuple[int, ...] = ()) ->
     parts = partial(_take_apart, is_stored=is_stored, within=(*within, id(value)))
     if inspect.ismethod(value):
         return value.__name__, parts(value.__self__)
-    if inspect.isroutine(value) or isinstance(value, type | ModuleType | np.ufunc):
+    # From Python 3.14 on, a partial counts as a routine. Its arguments must still be compared.
+    is_function = inspect.isroutine(value) and not isinstance(value, partial)
+    if is_function or isinstance(value, type | ModuleType | np.ufunc):
         return getattr(value, "__name__", "") if is_stored else value
     if isinstance(value, list | tuple):
         return tuple(map(parts, value))
