@@ -23,7 +23,7 @@ from dominance._balancing.terms import (
 )
 from dominance._samples.adjustment import find_leverages, invert_products
 
-# These are from the studies `covariates_power` and `covariates_random` in the benchmarks.
+# These were tuned on the power study and the random designs of `benchmarks.covariates`.
 # The fine basis is used if its imbalance is this many standard deviations above what chance leaves.
 _LEAST_EXCESS = 1.2
 # A line gets a step where the groups still differ by this many standard errors: before it has

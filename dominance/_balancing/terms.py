@@ -15,7 +15,7 @@ from scipy import special, stats
 from dominance._balancing.covariates import Covariate, count_curved
 from dominance._balancing.pool import Pool
 
-# These are from the studies `covariates_power` and `covariates_random` in the benchmarks.
+# These were tuned on the power study and the random designs of `benchmarks.covariates`.
 # A number gets up to this many straight pieces, with this many of the smallest group's independent
 # units for each.
 _MOST_PIECES = 16
