@@ -46,15 +46,24 @@ class Covariate:
         return self.categories == _BLANK_OR_NOT
 
     @cached_property
-    def distinct(self) -> tuple[np.ndarray, np.ndarray]:
-        """A number's distinct values in order, and each row's place among them."""
-        values, places = np.unique(self.values, return_inverse=True)
-        return values, places.astype(np.int32)
+    def places(self) -> np.ndarray:
+        """Each row's place among a number's distinct values."""
+        return np.unique(self.values, return_inverse=True)[1].astype(np.int32)
+
+    @cached_property
+    def n_distinct(self) -> int:
+        return int(self.places.max()) + 1
+
+    def list_distinct(self) -> np.ndarray:
+        """In order. They are not kept, because they can take as much memory as the rows."""
+        distinct = np.empty(self.n_distinct)
+        distinct[self.places] = self.values
+        return distinct
 
     @property
     def can_curve(self) -> bool:
         """Whether it is a number whose mean does not say everything about it."""
-        return self.categories is None and self.distinct[0].size > 2
+        return self.categories is None and self.n_distinct > 2
 
     def to_series(self) -> pd.Series:
         """As a transformer gets it. Truth values stay so, because they also serve as numbers."""
@@ -75,8 +84,8 @@ class Covariate:
         """Each category's share, or the cdf at each distinct number."""
         if self.categories is not None:
             return self.moments(rows, weights)[0]
-        values, places = self.distinct
-        cdf = np.bincount(places[rows], self.of_known_rows(rows, weights), values.size).cumsum()
+        weights = self.of_known_rows(rows, weights)
+        cdf = np.bincount(self.places[rows], weights, self.n_distinct).cumsum()
         return np.asarray(cdf / cdf[-1])
 
     def moments(self, rows: slice, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -201,6 +210,8 @@ def _decides(covariate: Covariate, outcome: np.ndarray, rows: slice) -> bool:
 def count_curved(covariates: Sequence[Covariate]) -> int:
     """The numbers that can curve, or 1. Those that rank the rows alike, either way, count once."""
     rankings = set()
-    for values, places in (own.distinct for own in covariates if own.can_curve):
-        rankings.add(min(own.tobytes() for own in (places, values.size - 1 - places)))
+    for covariate in covariates:
+        if covariate.can_curve:
+            mirrored = covariate.n_distinct - 1 - covariate.places
+            rankings.add(min(covariate.places.tobytes(), mirrored.tobytes()))
     return len(rankings) or 1

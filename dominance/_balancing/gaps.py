@@ -61,13 +61,14 @@ class _Cells:
     """Each row's cell, and the borders between the cells. They mirror if the values do."""
 
     def __init__(self, covariate: Covariate, pool: Pool) -> None:
-        distinct, places = covariate.distinct
+        distinct, places = covariate.list_distinct(), covariate.places
         # A common value needs only one cell, however many rows it holds.
         counts = np.minimum(np.bincount(places), 1 + places.size // _N_CELLS)
         from_middle = (2 * counts.cumsum() - counts - counts.sum()) / (2 * counts.sum())
         is_start = np.diff(np.round(from_middle * _N_CELLS)) > 0
-        self.of_rows = np.append(0, np.cumsum(is_start))[places]
-        self.borders = distinct[:-1][is_start] / 2 + distinct[1:][is_start] / 2
+        self.of_rows = np.append(0, np.cumsum(is_start)).astype(np.int16)[places]
+        lasts = np.flatnonzero(is_start)
+        self.borders = distinct[lasts] / 2 + distinct[lasts + 1] / 2
         self.count = self.borders.size + 1
         below = np.cumsum([np.bincount(self.of_rows[g], None, self.count) for g in pool.groups], 1)
         self.fewest = np.minimum(below, below[:, -1:] - below).min(axis=0)

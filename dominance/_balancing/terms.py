@@ -124,7 +124,7 @@ def choose_terms(covariate: Covariate, pool: Pool, n_pieces: int) -> Terms:
     """A column for each common value, and then knots at shares of the target's other rows."""
     if not covariate.can_curve:
         return Terms()
-    distinct, places = covariate.distinct
+    distinct, places = covariate.list_distinct(), covariate.places
     is_known = np.ones(places.size, bool) if covariate.is_blank is None else ~covariate.is_blank
     by_group = [np.bincount(places[rows], is_known[rows], distinct.size) for rows in pool.groups]
     in_target = np.bincount(places, is_known & pool.in_target, distinct.size)
