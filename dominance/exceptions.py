@@ -26,13 +26,18 @@ _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 @contextmanager
 def collecting_warnings() -> Iterator[list[str]]:
-    """The messages of the warnings that are issued meanwhile, each of which is issued once."""
+    """The messages of the warnings that are issued meanwhile, each of which is issued once.
+
+    A collection that was already under way gets them too.
+    """
     messages: list[str] = []
     token = _collected.set(messages)
     try:
         yield messages
     finally:
         _collected.reset(token)
+        if (outer := _collected.get()) is not None:
+            outer += [message for message in messages if message not in outer]
 
 
 def warn(message: str) -> None:
