@@ -1,0 +1,30 @@
+"""Run the study: `python -m benchmarks.level [STUDY ...]`. Stop it at any time; it resumes."""
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.level.design import Design
+from benchmarks.level.known import HARD_DESIGNS
+from benchmarks.level.power import level_power
+from benchmarks.level.rates import count_errors, is_doubtful, summarise
+from benchmarks.report import repeat, run_studies, screen
+
+# The corrections and warnings were developed on the designs of seeds 1 and 2. After any change to
+# them, the run that is published needs a seed that has not been used.
+SEED = 1
+N_DESIGNS = 200
+STAGES = [200, 600, 2000]
+
+
+def level_hard() -> pd.DataFrame:
+    return summarise(repeat("level_hard", count_errors, HARD_DESIGNS, STAGES[-1]))
+
+
+def level_random() -> pd.DataFrame:
+    rng = np.random.default_rng(SEED)
+    designs = {str(design): design for design in (Design.draw(rng) for _ in range(N_DESIGNS))}
+    return summarise(screen(f"level_random-{SEED}", count_errors, designs, STAGES, is_doubtful))
+
+
+if __name__ == "__main__":
+    run_studies([level_hard, level_random, level_power])

@@ -1,0 +1,167 @@
+"""Every claim that the package makes about one data set, checked against the truth."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.level.design import Design
+from benchmarks.level.outcomes import EQUAL, Truth
+from benchmarks.level.sampling import Series
+from dominance import (
+    BarrettDonaldTest,
+    CombinedTest,
+    DominanceReport,
+    DonaldHsuTest,
+    LMWTest,
+    LorenzDominanceTest,
+    LorenzPPTest,
+    LSWTest,
+    MaxTTest,
+    NonDominanceTest,
+    NumericalDeltaTest,
+    WMWDominanceTest,
+)
+from dominance._decision.bands import BandsResult
+from dominance._fit.base import DominanceTest
+from dominance._fit.drawing import draw_all
+from dominance._report.differences import MeasureDifference
+from dominance._samples.samples import Samples
+from dominance.exceptions import collecting_warnings
+
+# With this many draws, an exact test rejects exactly 5% of the time.
+DRAWS = 199
+# Data that these errors turn away get no answer, and so no wrong one.
+_REFUSALS = (
+    "Balance is impossible",
+    "The covariates single out",
+    "no weight at all",
+    "in one cluster",
+)
+_AT_EITHER_ORDER = DonaldHsuTest, BarrettDonaldTest, LSWTest, NumericalDeltaTest, MaxTTest
+
+_find_truth = lru_cache(maxsize=4)(Truth)
+
+
+class Claim(NamedTuple):
+    """`warnings` are those of the estimator that made the claim, as far as they concern it."""
+
+    name: str
+    is_wrong: bool
+    warnings: list[str]
+
+
+def judge(design: Design, rng: np.random.Generator) -> list[Claim] | None:
+    """The claims that could be wrong on this design, or None if the data are refused."""
+    values, groups, keywords = design(rng)
+    arguments = {"pair_ids": None, **keywords}
+    settings = design.parameters() | {"n_bootstrap": DRAWS, "random_state": rng, "n_jobs": 1}
+    report = DominanceReport(design.order, **settings)
+    try:
+        # Reading and balancing the data once for all estimators saves most of the time.
+        with collecting_warnings() as of_input:
+            samples = report._select(report._read(values[:, None], groups, arguments))
+        seed = int(rng.integers(2**32))
+        claims = [
+            *_judge_tests(design, samples, settings, seed),
+            *_judge_non_dominance(design, samples, settings, seed),
+            *_judge_report(design, samples, report, seed),
+        ]
+    except ValueError as error:
+        if not any(refusal in str(error) for refusal in _REFUSALS):
+            raise
+        return None
+    return [claim._replace(warnings=of_input + claim.warnings) for claim in claims]
+
+
+def _warnings_of(estimator: Any, samples: Samples) -> list[str]:
+    with collecting_warnings() as warnings:
+        estimator._warn_of(samples)
+    return warnings
+
+
+def choose_tests(design: Design, settings: dict[str, Any]) -> list[DominanceTest]:
+    """Every test that takes the design and whose null is true, with its default tuning."""
+    order = design.order
+    tests = [kind(order=order, **settings) for kind in (*_AT_EITHER_ORDER, CombinedTest)]
+    tests.append((WMWDominanceTest if order == 1 else LorenzPPTest)(**settings))
+    if order == 2 and design.outcome.null == EQUAL:
+        tests.append(LorenzDominanceTest(**settings))
+    if isinstance(design.sampling, Series):
+        own = {name: settings[name] for name in settings if name != "resampling"}
+        tests.append(LMWTest(order=order, **own))
+    return [test for test in tests if test._suits_its_resampling()]
+
+
+def _judge_tests(
+    design: Design, samples: Samples, settings: dict[str, Any], seed: int
+) -> Iterator[Claim]:
+    directions = {"": samples}
+    if design.outcome.null == EQUAL:
+        directions[", reversed"] = samples.swapped()
+    jobs = [
+        (test, suffix, test._prepare(own, seed))
+        for test in choose_tests(design, settings)
+        if not test._objection(samples)
+        for suffix, own in directions.items()
+    ]
+    all_draws = draw_all([prepared for *_, prepared in jobs])
+    for (test, suffix, prepared), drawn in zip(jobs, all_draws, strict=True):
+        prepared, draws = prepared.with_draws(drawn)
+        is_rejected = prepared.find_pvalue(draws) <= test.alpha
+        yield Claim(test._name() + suffix, is_rejected, _warnings_of(test, samples))
+
+
+def _judge_non_dominance(
+    design: Design, samples: Samples, settings: dict[str, Any], seed: int
+) -> Iterator[Claim]:
+    test, truth = NonDominanceTest(design.order, **settings), _find_truth(design.outcome)
+    with collecting_warnings() as warnings:
+        test._warn_of(samples)
+        result = test._find(samples, seed)
+    ranges = [result.range] * result.reject + [result.established_range]
+    is_wrong = not all(truth.leads_throughout(*ends, design.order) for ends in ranges if ends)
+    yield Claim("Non-dominance", is_wrong, warnings)
+
+
+def _judge_report(
+    design: Design, samples: Samples, report: DominanceReport, seed: int
+) -> Iterator[Claim]:
+    """The report's band is the one that `DominanceBands` gives, and is judged by its warnings."""
+    truth = _find_truth(design.outcome)
+    with collecting_warnings() as of_finding:
+        parts = report._fit_parts(samples, design.order, report._settings(samples, seed))
+        parts.test._warn_of(samples)
+    findings = parts.findings
+    is_first_wrong = 0 in findings.better_sides and design.outcome.null == EQUAL
+    if findings.non_dominance is not None and findings.is_better_throughout(0):
+        is_first_wrong = not truth.leads_throughout(*findings.non_dominance.range, design.order)
+    yield Claim("Report, first better", is_first_wrong, of_finding)
+    yield Claim("Report, second better", 1 in findings.better_sides, of_finding)
+    yield from _judge_band(parts.bands.result_, truth, _warnings_of(parts.bands, samples))
+    of_limits = _warnings_of(report, samples)
+    for place, row in enumerate(findings.differences):
+        name = f"share {place}" if row.is_share else row.measure
+        is_covered = _covers(row.lower, row.upper, _true_difference(row, truth))
+        yield Claim(f"Limits, {name}", not is_covered, of_limits)
+
+
+def _judge_band(band: BandsResult, truth: Truth, warnings: list[str]) -> Iterator[Claim]:
+    is_covered = _covers(band.lower, band.upper, truth.curve(band.grid, band.order))
+    yield Claim("Band", not is_covered, warnings)
+    table = band.quantiles
+    is_covered = _covers(table["lower"], table["upper"], truth.quantile_difference(table["level"]))
+    yield Claim("Band's quantiles", not is_covered, warnings)
+
+
+def _true_difference(row: MeasureDifference, truth: Truth) -> float:
+    if row.is_share:
+        _, place, value = row.measure.split()
+        return truth.share_difference(float(value), is_above=place == "above")
+    return truth.mean_difference if row.level is None else truth.quantile_difference(row.level)
+
+
+def _covers(lower: Any, upper: Any, truth: Any) -> bool:
+    """To within rounding, because a limit and the truth can both be exactly 0."""
+    return bool(np.all((lower <= truth + 1e-9) & (truth - 1e-9 <= upper)))

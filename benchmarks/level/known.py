@@ -1,0 +1,36 @@
+"""Designs that were chosen because the level is hard to hold on them."""
+
+from benchmarks.level.design import Design, Weights
+from benchmarks.level.outcomes import EQUAL_MEANS, Outcome
+from benchmarks.level.sampling import Clusters, Rows, Survey
+
+_NORMAL = Outcome("normal", 10)
+
+HARD_DESIGNS = {
+    "200 clusters of Pareto(1.1) sizes": Design(
+        _NORMAL, Clusters((100, 100), 4, "Pareto", 1.1, correlation=0.5)
+    ),
+    "replicate weights, one group in 3 of 30 strata": Design(
+        _NORMAL, Survey(30, 2, 15, correlation=0.2, region=3, replicates="brr"), Weights(0.3)
+    ),
+    "long-tailed weights that follow the outcome": Design(
+        _NORMAL, Rows((1000, 1000)), Weights(0.3, links=(1, 0))
+    ),
+    "rare events in 40 clusters": Design(
+        Outcome("events", 0.02), Clusters((20, 20), 100, "equal", 0, correlation=0.6)
+    ),
+    "paired ratings": Design(Outcome("ratings", 0.03), Rows((200, 200), pairing=0.9)),
+    "a very long tail, at equal sizes": Design(Outcome("Pareto", 1.5), Rows((500, 500))),
+    "a very long tail, which is longer in one sample": Design(
+        Outcome("Pareto", 1.5, null="equal among the worse values"), Rows((500, 500))
+    ),
+    "20 clusters against 200": Design(
+        Outcome("lognormal", 1.3), Clusters((20, 200), 5, "equal", 0, correlation=0.8)
+    ),
+    "equal means at second order, long tail at the good end": Design(
+        Outcome("lognormal", 1, null=EQUAL_MEANS), Rows((300, 300)), order=2
+    ),
+    "equal means at second order, long tail at the bad end": Design(
+        Outcome("lognormal", 1, False, null=EQUAL_MEANS), Rows((300, 300)), order=2
+    ),
+}

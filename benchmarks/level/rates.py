@@ -1,0 +1,44 @@
+"""From the claims of single runs to each design's rates, in percent."""
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.level.design import Design
+from benchmarks.level.judge import judge
+
+_SILENT, _WRONG = "silent: ", "wrong: "
+# A design holds its level if no claim is wrong more often than this.
+MOST_WRONG = 9
+_OFTEN_WARNED = 5
+
+
+def count_errors(design: Design, rng: np.random.Generator) -> dict[str, bool]:
+    """A refusal counts as a warning, since the user gets no answer either way."""
+    claims = judge(design, rng)
+    found = {"warned": claims is None or any(claim.warnings for claim in claims)}
+    for name, is_wrong, warnings in claims or ():
+        found[_WRONG + name] = is_wrong
+        found[_SILENT + name] = is_wrong and not warnings
+    return found
+
+
+def is_doubtful(rates: pd.DataFrame) -> pd.Series:
+    """Whether a design may fail silently, or is often warned of and may yet hold its level."""
+    summary = summarise(rates)
+    error = np.sqrt(MOST_WRONG * (100 - MOST_WRONG) / summary["repetitions"])
+    may_fail = summary["wrong without a warning"] > MOST_WRONG - error
+    is_borderline = abs(summary["wrong"] - MOST_WRONG) < error
+    return may_fail | (is_borderline & (summary["warned"] > _OFTEN_WARNED))
+
+
+def summarise(rates: pd.DataFrame) -> pd.DataFrame:
+    """For each design, the claim that is most often wrong without a warning, and the most wrong."""
+    silent, wrong = (rates.filter(like=prefix).fillna(0) for prefix in (_SILENT, _WRONG))
+    return rates[["design", "repetitions"]].assign(
+        **{
+            "worst claim": silent.idxmax(axis=1).str.removeprefix(_SILENT),
+            "wrong without a warning": silent.max(axis=1),
+            "wrong": wrong.max(axis=1),
+            "warned": rates["warned"],
+        }
+    )

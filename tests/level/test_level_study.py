@@ -1,0 +1,90 @@
+"""The study of random designs judges what a user would get, against the right truth."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from benchmarks.level import judge
+from benchmarks.level.design import Design, Weights
+from benchmarks.level.outcomes import EQUAL, EQUAL_MEANS, Outcome, Truth
+from benchmarks.level.rates import is_doubtful, summarise
+from benchmarks.level.sampling import Clusters, Rows
+from dominance import DominanceBands, DonaldHsuTest
+from tests.support import quiet
+
+DESIGNS = [Design.draw(np.random.default_rng(seed)) for seed in range(40)]
+
+
+@pytest.mark.parametrize("design", DESIGNS, ids=range(len(DESIGNS)))
+def test_the_first_sample_dominates_and_the_curves_meet(design):
+    outcome = design.outcome
+    thresholds = outcome.values(np.linspace(-3, 3, 121), False)
+    if outcome.null == EQUAL_MEANS:
+        assert Truth(outcome).mean_difference == pytest.approx(0, abs=1e-6)
+    curve = Truth(outcome).curve(thresholds, design.order)
+    assert curve.max() < 1e-6
+    assert outcome.null == EQUAL_MEANS or curve.max() > -1e-3
+    assert outcome.null != EQUAL or not curve.any()
+
+
+def test_the_truth_matches_a_known_distribution():
+    truth = Truth(Outcome("normal", 10, null=EQUAL_MEANS))
+    first, second = stats.norm(100, 6), stats.norm(100, 10)
+    x = np.array([85, 95, 110])
+    np.testing.assert_allclose(truth.curve(x, 1), first.cdf(x) - second.cdf(x), atol=2e-4)
+    shortfall = [law.expect(lambda value: 95 - value, ub=95) for law in (first, second)]
+    assert truth.curve(x, 2)[1] == pytest.approx(shortfall[0] - shortfall[1], abs=1e-4)
+    assert truth.quantile_difference(0.9) == pytest.approx(-4 * stats.norm.ppf(0.9), abs=2e-3)
+
+
+def test_weights_that_follow_the_outcome_restore_its_distribution(rng):
+    design = Design(Outcome("normal", 10), Rows((40_000, 10)), Weights(0.3, links=(0.8, 0)))
+    values, groups, keywords = design(rng)
+    values, weights = values[groups == 0], keywords["sample_weight"][groups == 0]
+    error = np.sqrt(np.sum((weights * (values - 100)) ** 2)) / weights.sum()
+    assert values.mean() < 93
+    assert np.average(values, weights=weights) == pytest.approx(100, abs=4 * error)
+
+
+@quiet
+def test_the_judge_agrees_with_public_fits(monkeypatch):
+    """The samples are moved apart, so that claims are wrong about half of the time."""
+    design = Design(Outcome("normal", 10), Clusters((3, 30), 8, "Pareto", 1.5, correlation=0.1))
+    draw, seen = Design.__call__, set()
+
+    def moved(self, rng):
+        values, groups, keywords = draw(self, rng)
+        return values - 9 * (groups == 0), groups, keywords
+
+    monkeypatch.setattr(Design, "__call__", moved)
+    for seed in range(12):
+        claims = {claim.name: claim for claim in judge.judge(design, np.random.default_rng(seed))}
+        rng = np.random.default_rng(seed)
+        values, groups, keywords = design(rng)
+        settings = {"n_bootstrap": judge.DRAWS, "random_state": int(rng.integers(2**32))}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            test = DonaldHsuTest(**settings).fit(values[:, None], groups, **keywords)
+        bands = DominanceBands(**settings).fit(values[:, None], groups, **keywords)
+        assert claims["Donald-Hsu"].is_wrong == test.reject_
+        assert claims["Donald-Hsu"].warnings == [str(warning.message) for warning in caught]
+        assert claims["Band"].is_wrong == (not bands.regions_.empty)
+        seen.add(test.reject_)
+    assert seen == {True, False}
+
+
+def test_a_design_is_run_again_only_if_its_verdict_is_in_doubt():
+    rates = pd.DataFrame(
+        {
+            "design": ["holds", "fails silently", "warned, may hold", "warned, fails"],
+            "repetitions": 200,
+            "warned": [0, 0, 100, 100],
+            "wrong: Band": [5, 12, 9, 30],
+            "silent: Band": [5, 12, 0, 0],
+        }
+    )
+    assert is_doubtful(rates).tolist() == [False, True, True, False]
+    assert summarise(rates)["wrong without a warning"].tolist() == [5, 12, 0, 0]
