@@ -91,11 +91,11 @@ def _headline(findings: Findings, leads: list[Lead]) -> str:
     better = labels[leads[0].side]
     other = labels[1 - leads[0].side]
     if len(leads) == 2:
+        neither = f"Neither {labels[0]} nor {labels[1]} is better overall{question}."
+        if not any(lead.is_located for lead in leads):
+            return f"{neither} Each is better somewhere, though the data cannot say where."
         places = locate_leads(findings, leads)
-        return (
-            f"Neither {labels[0]} nor {labels[1]} is better overall{question}. "
-            f"{better} is better {places[0]}, but {other} is better {places[1]}."
-        )
+        return f"{neither} {better} is better {places[0]}, but {other} is better {places[1]}."
     claim = f"{better} is better than {other}{question}"
     if findings.samples.grid.size == 2:
         return f"{claim}."

@@ -69,7 +69,14 @@ def _give_example(findings: Findings, lead: Lead) -> str:
 
 
 def locate_leads(findings: Findings, leads: list[Lead]) -> list[str]:
-    """Roughly where each of two leads lies, in words that tell them apart."""
+    """Roughly where each of two leads lies, in words that tell them apart, if that is known."""
+    if not all(lead.is_located for lead in leads):
+        return [
+            _locate(findings, lead) or show_lead_range(findings, lead)
+            if lead.is_located
+            else "somewhere"
+            for lead in leads
+        ]
     noun = "values" if findings.test.order == 1 else "thresholds"
     places = [_locate(findings, lead) for lead in leads]
     if all(places) and places[0] != places[1]:

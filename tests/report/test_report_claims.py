@@ -131,3 +131,12 @@ def test_coverage_of_the_limits(rng):
     case = findings.LIMITS["lognormal pairs, rho 0.75, n = 500"]
     covered = pd.DataFrame(findings.judge_limits(case, rng) for _ in range(60))
     assert covered.mean().min() > 0.95 - margin(0.05, 60)
+
+
+def test_the_opening_names_no_place_that_the_band_has_not_shown():
+    narrow = stats.norm.ppf((np.arange(150) + 0.5) / 150)
+    report = quick(DominanceReport).fit({"narrow": narrow, "wide": 1.58 * narrow})
+    assert report.finding_ == "crossing"
+    assert report.bands_.regions_.empty
+    opening = " ".join(str(report.summary()).split("\n\n")[1].split())
+    assert opening.endswith("Each is better somewhere, though the data cannot say where.")
