@@ -34,6 +34,12 @@ _MOST_COMMON_VALUES = 2
 # The band allows for two unmatched observations. A single percentile needs less of an allowance
 # to cover as often as stated, by the study `differences` in the benchmarks.
 _UNMATCHED = 0.5
+# Beyond this skewness, the smaller sample often lacks the tail, and its draws do not show it. Then
+# it lacks part of its variance too, so the pooled skewness counts twice. See `benchmarks.level`.
+_CLEAR_SKEWNESS = 0.5
+_UNSEEN_TAIL = 2
+# A scale is coarse near a percentile if it has no more values there, with `_FEWEST_ROWS` at each.
+_MOST_COARSE_VALUES = 20
 
 
 class _Share(NamedTuple):
@@ -237,11 +243,37 @@ def _limit_percentiles(
     rows = []
     for row, down, up, n_beyond in zip(observed, downs, ups, rows_beyond, strict=True):
         row = _with_margins(row, down, up)
+        if spread.plan.links_samples:
+            row = _round_outwards(row, samples)
         is_supported = round(n_beyond, 6) >= _FEWEST_ROWS and row.has_limits
         says_something = samples.grid.size > 2 and not row.lower == row.upper == 0
         if row.level == 0.5 or (is_supported and says_something):
             rows.append(row)
     return rows
+
+
+def _round_outwards(row: MeasureDifference, samples: Samples) -> MeasureDifference:
+    """On a coarse scale, move the limits out to differences that two of its values can have.
+
+    A percentile there jumps by a whole step, in one sample at a time. The samples' correlation
+    cannot shrink such an error to a part of a step, as it does the limits.
+    """
+    reach = 2 * max(row.upper - row.difference, row.difference - row.lower)
+    ends = min(row.first, row.second) - reach, max(row.first, row.second) + reach
+    start, stop = np.searchsorted(samples.grid, sorted(map(samples.outcome.flip, ends)))
+    start, stop = max(start - 1, 0), min(stop + 2, samples.grid.size)
+    n_rows = sum(m.mass_upto(stop - 1) - m.mass_upto(start - 1) for m in samples.margins)
+    if stop - start > min(_MOST_COARSE_VALUES, round(n_rows, 6) / _FEWEST_ROWS):
+        return row
+    values = samples.grid[start:stop].astype(float)
+    possible = np.subtract.outer(values, values)
+    slack = NOISE * abs(values).max()
+    lower, upper = possible[possible <= row.lower + slack], possible[possible >= row.upper - slack]
+    return replace(
+        row,
+        lower=float(lower.max()) if lower.size else row.lower,
+        upper=float(upper.min()) if upper.size else row.upper,
+    )
 
 
 def _order_statistic(
@@ -253,8 +285,7 @@ def _order_statistic(
     """
     ranks = stats.binom.ppf(chance, sizes, _LEVELS)
     beyond = chance - stats.binom.cdf(ranks - 1, sizes, _LEVELS)
-    fraction = beyond / stats.binom.pmf(ranks, sizes, _LEVELS)
     low, high = (find_quantiles(samples, margin, rank / sizes) for rank in (ranks, ranks + 1))
-    with np.errstate(invalid="ignore"):
-        between = low + fraction * (high - low)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        between = low + beyond / stats.binom.pmf(ranks, sizes, _LEVELS) * (high - low)
     return np.select([np.isinf(low), np.isinf(high)], [low, high], between)

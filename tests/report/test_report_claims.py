@@ -140,3 +140,11 @@ def test_the_opening_names_no_place_that_the_band_has_not_shown():
     assert report.bands_.regions_.empty
     opening = " ".join(str(report.summary()).split("\n\n")[1].split())
     assert opening.endswith("Each is better somewhere, though the data cannot say where.")
+
+
+def test_a_median_of_paired_ratings_has_whole_limits(rng):
+    first = np.repeat([1, 2, 3, 4, 5], [20, 30, 51, 60, 39])
+    second = np.where(rng.random(200) < 0.1, 6 - first, first)
+    report = quick(DominanceReport, paired=True).fit(first, second)
+    limits = report.differences_.set_index("measure").loc["median", ["lower", "upper"]]
+    assert limits.tolist() == [-1, 1]
