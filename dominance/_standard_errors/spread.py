@@ -34,8 +34,8 @@ class Spread:
     """Arrays have a row for each sample, and a column for each threshold.
 
     A curve is a mean of one term for each observation: an indicator at first order, and a power
-    of the shortfall above it. `variances` are the design's, with a third row for D. With
-    covariates, `tail_effects` are the design effects that the weights at each threshold imply.
+    of the shortfall above it. `variances` are the design's, with a third row for D. If weights
+    follow the outcome, `tail_effects` are the design effects that they imply at each threshold.
     """
 
     samples: Samples
@@ -235,7 +235,7 @@ def measure_pilot(thresholds: Thresholds, n_jobs: int | None) -> Spread:
 
 
 def _read_tail_effects(samples: Samples, pair: PairReader) -> np.ndarray | None:
-    if samples.unbinned.adjustment is None:
+    if all(margin.weights is None for margin in samples.unbinned.margins):
         return None
     first, second = samples.margins
     below = (

@@ -1,22 +1,34 @@
-"""How heavy a balanced sample's rows are in a tail, even if it happens to have none there.
+"""How heavy a sample's rows are in a tail, even if it happens to have none there.
 
-Covariates that bear on the outcome make one sample thin in one tail. Its few rows there get large
-weights, and often it has none, so that its draws show no variance. The other sample's rows in that
-tail show which weights it would have had.
+If weights follow the outcome, a sample is thin in one tail. Its few rows there get large weights,
+and often it has none, so that its draws show no variance. Sampling weights are judged there by the
+sample's outermost rows. Balancing weights are known for the other sample's rows too.
 """
 
 import numpy as np
 
-from dominance._samples.samples import Samples
+from dominance._samples.samples import Margin, Samples
 
 # The tails are measured at these shares of the pooled rows, and interpolated between them.
 _N_SHARES = 100
+# Sampling weights follow the outcome if this share of the rows, at one end, are typically so many
+# times as heavy as all the rows, and if that is so many standard errors. See `benchmarks.level`.
+_OUTER_SHARE = 0.1
+_LEAST_RATIO = 1.5
+_LEAST_ERRORS = 3.5
+# A tail's weights are judged from at least this many of its outermost rows.
+_OUTERMOST = 10
 
 
-def find_tail_effects(samples: Samples, shares: np.ndarray, is_lower: np.ndarray) -> np.ndarray:
-    """Each sample's design effect in the lower or upper tails of these sizes."""
+def find_tail_effects(
+    samples: Samples, shares: np.ndarray, is_lower: np.ndarray
+) -> np.ndarray | None:
+    """Each sample's design effect in the lower or upper tails of these sizes, if it may differ."""
     source = samples.unbinned
-    measured, lower, upper = source.memo("tail effects", lambda: _measure_tails(source))
+    measured = np.geomspace(1 / sum(source.sizes), 1, _N_SHARES)
+    lower, upper = source.memo("tail effects", lambda: _measure_tails(source, measured))
+    if not (lower.any() or upper.any()):
+        return None
     return np.array(
         [
             np.where(is_lower, np.interp(shares, measured, low), np.interp(shares, measured, high))
@@ -25,14 +37,38 @@ def find_tail_effects(samples: Samples, shares: np.ndarray, is_lower: np.ndarray
     )
 
 
-def _measure_tails(samples: Samples) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Some shares, and both samples' effects in the lower and in the upper tails of that size."""
+def _measure_tails(samples: Samples, shares: np.ndarray) -> np.ndarray:
+    """For the lower and the upper tails, both samples' effects at these shares."""
+    if samples.adjustment is not None:
+        return _measure_balanced_tails(samples, shares)
+    return np.stack([_measure_own_tails(margin, shares) for margin in samples.margins], axis=1)
+
+
+def _measure_own_tails(margin: Margin, shares: np.ndarray) -> np.ndarray:
+    """Kish's design effect among a sample's lowest and highest rows; 0 unless they are heavy."""
+    effects = np.zeros((2, shares.size))
+    atoms, weights = margin.row_atoms(), margin.row_weights()
+    logs = np.log(weights)
+    logs -= logs.mean()
+    counts, log_sums = np.bincount(atoms), np.bincount(atoms, logs)
+    for end, inwards in enumerate([slice(None), slice(None, None, -1)]):
+        n_rows = np.cumsum(counts[inwards])
+        last = int(np.argmin(abs(n_rows - _OUTER_SHARE * margin.size)))
+        excess = log_sums[inwards][: last + 1].sum() / n_rows[last]
+        if excess > max(np.log(_LEAST_RATIO), _LEAST_ERRORS * logs.std() / n_rows[last] ** 0.5):
+            masses = np.diff(margin.cdf)[inwards] / margin.size
+            squares = np.bincount(atoms, weights**2)[inwards] / margin.size
+            least = masses[: np.searchsorted(n_rows, _OUTERMOST) + 1].sum() * (1 - 1e-9)
+            effects[end] = _running_mean(masses, squares, np.maximum(shares, least))
+    return effects
+
+
+def _measure_balanced_tails(samples: Samples, shares: np.ndarray) -> np.ndarray:
     assert samples.adjustment is not None
     rows = samples.adjustment.groups[:2]
     places = np.concatenate([m.positions[m.row_atoms()] for m in samples.margins])
     weights = np.concatenate([own.weights for own in rows]) / 2
     masses = np.bincount(places, weights)
-    shares = np.geomspace(1 / sum(samples.sizes), 1, _N_SHARES)
     lower, upper = [], []
     for side, own in enumerate(rows):
         # What this sample's balancing would multiply each row of either sample by.
@@ -47,7 +83,7 @@ def _measure_tails(samples: Samples) -> tuple[np.ndarray, np.ndarray, np.ndarray
         totals = np.bincount(places, weights * effects)
         lower.append(_running_mean(masses, totals, shares))
         upper.append(_running_mean(masses[::-1], totals[::-1], shares))
-    return shares, np.array(lower), np.array(upper)
+    return np.array([lower, upper])
 
 
 def _running_mean(masses: np.ndarray, totals: np.ndarray, shares: np.ndarray) -> np.ndarray:
