@@ -54,8 +54,9 @@ class DominanceResult(Described):
     effective_n_samples : tuple of float
         How many independent rows would estimate each cdf as precisely as this design does.
     n_clusters : int or None
-    degrees_of_freedom : int or None
-        A survey's: its clusters less its strata.
+    degrees_of_freedom : float or None
+        A survey's: its clusters less its strata. If the draws were widened because few units carry
+        the weight, it is the effective number that was used for that.
     block_length : tuple or None
         For time series, each sample's (mean) block length.
     null_distribution, grid, curve, contact_set : ndarray
@@ -105,7 +106,7 @@ class DominanceResult(Described):
     greater_is_better: bool = True
     cutoff: Any = None
     n_unlabelled: int = 0
-    degrees_of_freedom: int | None = None
+    degrees_of_freedom: float | None = None
     curve_kind: CurveKind = field(default="difference", repr=False)
     distributions: Samples | None = field(default=None, repr=False)
     resampling_kind: ResamplingKind = field(default="bootstrap", repr=False)

@@ -101,7 +101,7 @@ class Setting(Described):
     distributions: Samples = field(repr=False)
     n_clusters: int | None = None
     block_length: tuple[float, float] | None = None
-    degrees_of_freedom: int | None = None
+    degrees_of_freedom: float | None = None
     resampling_kind: ResamplingKind = field(default="bootstrap", repr=False)
     is_binned: bool = field(default=False, repr=False)
     is_random: bool = field(default=True, repr=False)

@@ -62,6 +62,8 @@ def _draw(prepared: Sequence[Prepared], n_jobs: int | None, verbose: bool) -> li
                 for test, row in zip(stack.tests, rows, strict=True):
                     draws[test][block.start : block.stop] = row * prepared[test].statistic.scale
             progress.update(block.size)
+    for ready, own in zip(prepared, draws, strict=True):
+        ready.plan.widen(own, ready.statistic.power)
     return draws
 
 

@@ -37,6 +37,7 @@ def integral_of_gap(
         scale=scale,
         kernel=Kernel.of(integrals, integrand, masses, needed=masses > 0),
         describe_curve=lambda: difference.describe(contact_set.at_knots),
+        power=power,
         cells=cells,
     )
 

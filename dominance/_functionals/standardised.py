@@ -29,15 +29,17 @@ class StandardisedByDesign:
         self.se = np.sqrt(self._spread.cautious_variance())
 
     def maximum(self, value: float, contact_set: np.ndarray, tau: float) -> Statistic:
-        spread, sampler = self._spread, self._thresholds.plan.sampler
+        spread, plan = self._spread, self._thresholds.plan
         pair = PairReader(*self._thresholds.readers, spread.means, spread.scales())
-        degrees = np.inf if sampler.is_student else sampler.degrees_of_freedom
+        degrees, understatement, _ = plan.information
+        degrees = np.inf if plan.sampler.is_student else degrees
         offsets = np.where(contact_set, 0, -UNREACHABLE)
         return Statistic(
             value=value,
-            scale=sampler.understatement**0.5,
+            scale=understatement**0.5,
             kernel=Kernel.of(largest_t, _Draws(pair, degrees), offsets, contact_set),
             describe_curve=partial(self._describe, contact_set),
+            power=0,
         )
 
     def _describe(self, contact_set: np.ndarray) -> Description:

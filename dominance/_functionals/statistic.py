@@ -75,6 +75,8 @@ class Statistic:
         The resolved tuning values, by name.
     floor
         A lower bound on the critical value.
+    power
+        A draw grows with this power of a resample's deviation. A standardised one has 0.
     cells
         Splits the statistic into cells, if it can be used with the calibrated permutation.
     on_bins
@@ -97,6 +99,7 @@ class Statistic:
     describe_curve: Callable[[], Description]
     tuning: dict[str, float] = field(default_factory=dict)
     floor: float = 0.0
+    power: float = 1.0
     cells: Callable[[], Cells] | None = None
     on_bins: Callable[[Samples], tuple[Kernel, float]] | None = None
     law: Callable[[float], Decision] | None = None

@@ -38,6 +38,7 @@ def observe_numerical_delta(D: Difference, power: float, e: float) -> Statistic:
         scale=f.unit * r**d,
         kernel=f.kernel(centre=D.values * (1 - 1 / (e * r)), less=f_of_D / (e * r) ** d),
         describe_curve=lambda: D.describe(np.ones(D.values.size, dtype=bool)),
+        power=d,
     )
 
 

@@ -26,7 +26,14 @@ _LOWEST = 12
 # Observations' worth of variance added to a resample's. With 1, lopsided sizes cover 99%.
 FLOOR = 1.25
 
+# These two were chosen with `benchmarks.level`.
+# A sample's own design effect is not trusted below this many independent events.
+_FEW_EVENTS = 15
+# Far above most values, a margin is at least this share of the normal one.
+_LEAST_MARGIN = 0.9
+
 _PILOT_DRAWS = 1000
+_LEAST_TAIL = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +147,8 @@ class Spread:
 
         Each curve gets a Clopper-Pearson interval, and Newcombe's square-and-add joins them.
         """
+        # With very few degrees of freedom, the normal tail that matches Student's can underflow.
+        tail = max(tail, _LEAST_TAIL)
         sizes, correlation = self.effective_sizes, self.correlation
         shares = np.clip(self.means / self.terms, 0, 1)
         below = self.terms * _distance_below(shares, sizes, tail)

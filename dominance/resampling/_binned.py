@@ -111,13 +111,13 @@ class BinnedSampler(NormalSampler):
     ) -> None:
         super().__init__(samples, is_increasing)
         whole = samples.unbinned
-        design = None if whole.survey is None else SurveyVariance(whole.survey, lonely_clusters)
+        design = None if whole.survey is None else SurveyVariance.shared(whole, lonely_clusters)
         self.n_bins = n_bins
         self._facts = {"resampling": "binned bootstrap"}
         if design is not None:
             self.kind = "survey"
             self._facts = {"resampling": "binned survey bootstrap", **design.describe()}
-            self.degrees_of_freedom = design.degrees_of_freedom
+            self.information = design.information
         if samples.binning is None:
             self.variance = design
         elif whole.paired or (

@@ -11,6 +11,8 @@ from scipy import special
 from dominance._samples.binning import bin_samples
 from dominance._samples.samples import Samples
 from dominance.resampling._effective_size import DesignEffects, measure_design_effects
+from dominance.resampling._information import Information
+from dominance.resampling._linked_weights import find_widening_for_link
 from dominance.resampling._parallel import map_tasks
 from dominance.resampling._progress import Progress
 from dominance.resampling._resampling import Feature, Resampling
@@ -19,6 +21,7 @@ from dominance.resampling._sampler import Block, CdfPair, Sampler
 Result = TypeVar("Result")
 # Student's t with this many degrees of freedom stands in for the normal distribution.
 _NEARLY_NORMAL = 1e10
+_PILOT_STREAM, _WIDENING_STREAM = 1, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,8 @@ class DrawPlan:
         Whether this estimator takes the sampler's second sample first.
     effects
         The design effects.
+    information
+        How far the design's estimate of its variance can be trusted.
     has_own_variance
         Whether the variance differs from that of independent, equally likely rows or pairs.
     links_samples
@@ -48,6 +53,7 @@ class DrawPlan:
     n_draws: int
     is_swapped: bool
     effects: DesignEffects
+    information: Information
     has_own_variance: bool
     links_samples: bool
     remark: str
@@ -68,6 +74,7 @@ class DrawPlan:
         effects = origin.memo(("effects", sampler), lambda: measure_design_effects(origin, sampler))
         if samples.is_swapped:
             effects = DesignEffects(effects.second, effects.first, effects.difference)
+        link = origin.memo("link", lambda: find_widening_for_link(origin))
         # Within a stratum, more of one sample can mean less of the other.
         has_strata = samples.survey is not None and bool(samples.survey.names)
         return cls(
@@ -76,6 +83,7 @@ class DrawPlan:
             n_draws=sampler.count_draws(requested),
             is_swapped=samples.is_swapped,
             effects=effects,
+            information=sampler.information.widened(link, "the weights follow the outcome"),
             has_own_variance=sampler.variance is not None,
             links_samples=samples.are_dependent or has_strata,
             remark=resampling._remark(samples),
@@ -86,21 +94,37 @@ class DrawPlan:
         binned = bin_samples(samples, self.sampler.n_bins, contact_places)
         return replace(self, sampler=self.sampler.on_bins(binned), is_swapped=False), binned
 
+    def effective_sizes(self, samples: Samples) -> tuple[float, float]:
+        """How many independent rows would estimate each sample's cdf as precisely."""
+        return samples.first.size / self.effects.first, samples.second.size / self.effects.second
+
     def critical_value(self, tail: float, most_degrees: float = _NEARLY_NORMAL) -> float:
         """How many of the design's standard errors an estimate exceeds with this probability."""
-        quantile = -special.stdtrit(min(self.sampler.degrees_of_freedom, most_degrees), tail)
-        return float(quantile * self.sampler.understatement**0.5)
+        degrees, understatement, _ = self.information
+        return float(-special.stdtrit(min(degrees, most_degrees), tail) * understatement**0.5)
 
     def tail(self, errors: float) -> float:
         """The inverse of `critical_value`."""
-        standardised = errors / self.sampler.understatement**0.5
-        return float(
-            special.stdtr(min(self.sampler.degrees_of_freedom, _NEARLY_NORMAL), -standardised)
-        )
+        degrees, understatement, _ = self.information
+        return float(special.stdtr(min(degrees, _NEARLY_NORMAL), -errors / understatement**0.5))
+
+    def widen(self, draws: np.ndarray, power: float) -> None:
+        """If information is scarce, give a test's draws the size and the tails of `critical_value`.
+
+        The draws grow with this `power` of a resample's deviation, and are changed in place.
+        """
+        degrees, understatement, scarcity = self.information
+        if not (scarcity and power):
+            return
+        draws *= understatement ** (power / 2)
+        if degrees < np.inf and not self.sampler.is_student:
+            # Tests that share their resamples also share these factors.
+            generator = Block((self.seed, _WIDENING_STREAM), 0, self.n_draws).generator()
+            draws *= (degrees / generator.chisquare(degrees, draws.size)) ** (power / 2)
 
     def as_pilot(self, n_draws: int) -> "DrawPlan":
         """With a stream of its own, for an estimator that needs resamples to set itself up."""
-        return replace(self, n_draws=n_draws, stream=(1,))
+        return replace(self, n_draws=n_draws, stream=(_PILOT_STREAM,))
 
     def blocks(self) -> Iterator[Block]:
         return self.sampler.split((self.seed, *self.stream), self.n_draws)
@@ -129,6 +153,10 @@ class DrawPlan:
     def describe(self) -> dict[str, Any]:
         facts = {"seed": self.seed, "n_draws": self.n_draws, **self.sampler.describe()}
         facts["resampling"] += self.remark
+        if self.information.scarcity:
+            facts["resampling"] += f"; widened, because {self.information.scarcity}"
+        if self.sampler.information.scarcity:
+            facts["degrees_of_freedom"] = self.information.degrees_of_freedom
         facts["resampling_kind"] = self.sampler.kind
         facts["is_binned"] = self.sampler.n_bins > 0
         facts["is_random"] = self.sampler.counting != "complete"

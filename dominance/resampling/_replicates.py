@@ -1,6 +1,7 @@
 """A survey's published replicate weights."""
 
 from collections.abc import Sequence, Set
+from functools import partial
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -11,6 +12,7 @@ from dominance._samples.adjustment import Adjustment
 from dominance._samples.samples import Replicates, Samples
 from dominance.exceptions import warn
 from dominance.resampling._correction import Correction
+from dominance.resampling._information import Information, measure_replicates
 from dominance.resampling._normal import NormalSampler
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Sampler
@@ -102,8 +104,10 @@ class ReplicateWeights(Resampling):
             raise ValueError("ReplicateWeights needs sample_weight and replicate_weights in fit.")
         tables = *origin.survey.replicates, *origin.survey.other_replicates
         scales = {table.array.shape[1]: self._scales(table.array.shape[1]) for table in tables}
-        for replicates in origin.survey.replicates:
-            self._check_spread(replicates, np.array(scales[replicates.array.shape[1]]))
+        for side, replicates in enumerate(origin.survey.replicates):
+            own = scales[replicates.array.shape[1]]
+            check = partial(self._check_spread, replicates, np.array(own))
+            origin.memo(("spread", side, own, self.scale is None), check)
         is_binned = Feature.EVERY_VALUE not in needs and samples.grid.size > _MOST_UNBINNED
         # The estimators that want standard errors apply Student's t themselves.
         is_student = Feature.STANDARD_ERRORS not in needs
@@ -172,9 +176,11 @@ class ReplicateSampler(NormalSampler):
         roots = [np.sqrt(dict(scales)[table.array.shape[1]]) for table in tables]
         self._are_separate = not whole.survey.shares_replicates
         self.n_bins = n_bins
-        self.degrees_of_freedom = _count_degrees(whole.survey.replicates, self._are_separate)
+        self._rank, self.information = whole.memo(
+            ("replicates", scales), lambda: _measure_information(whole, roots[:2])
+        )
         self.is_student = is_student
-        self._t_degrees = self.degrees_of_freedom if is_student else np.inf
+        self._t_degrees = self.information.degrees_of_freedom if is_student else np.inf
         if samples.binning is None:
             self.variance = _ReplicateVariance(tables, roots, self._are_separate)
         if samples.binning is None and n_bins:
@@ -207,7 +213,7 @@ class ReplicateSampler(NormalSampler):
         self._use_masses(self._in_order((masses[0], masses[1])))
 
     def describe(self) -> dict[str, Any]:
-        return {"resampling": "replicate weights", "degrees_of_freedom": self.degrees_of_freedom}
+        return {"resampling": "replicate weights", "degrees_of_freedom": self._rank}
 
 
 def _adjust_replicates(
@@ -255,9 +261,13 @@ class _ReplicateVariance:
         )
 
 
+def _some_rows(replicates: Replicates) -> np.ndarray:
+    return np.unique(np.linspace(0, replicates.rows.size - 1, _ROWS_CHECKED).astype(np.intp))
+
+
 def _some_ratios(replicates: Replicates) -> np.ndarray:
     """Replicates over weights, for rows spread through the table."""
-    some = np.unique(np.linspace(0, replicates.rows.size - 1, _ROWS_CHECKED).astype(np.intp))
+    some = _some_rows(replicates)
     return np.asarray(replicates.array[replicates.rows[some]] / replicates.weights[some, None])
 
 
@@ -288,9 +298,27 @@ def _find_fitting_setting(ratios: np.ndarray, scales: np.ndarray) -> str:
     )
 
 
-def _count_degrees(tables: tuple[Replicates, Replicates], are_separate: bool) -> int:
+def _measure_information(samples: Samples, roots: list[np.ndarray]) -> tuple[int, Information]:
+    """The rank of the replicates, and what they can tell of these two samples."""
+    survey = samples.survey
+    assert survey is not None
+    assert survey.replicates is not None
+    deviations = [_some_ratios(table) - 1 for table in survey.replicates]
+    rank = _find_rank(deviations, not survey.shares_replicates)
+    grams = []
+    for table, own, root, margin in zip(
+        survey.replicates, deviations, roots, samples.margins, strict=True
+    ):
+        weights = margin.row_weights() / margin.size
+        shares = weights[_some_rows(table)] / weights[_some_rows(table)].sum()
+        grams.append(weights @ weights * np.outer(root, root) * ((own.T * shares) @ own))
+    return rank, measure_replicates(
+        [grams[0] + grams[1]] if survey.shares_replicates else grams, rank
+    )
+
+
+def _find_rank(deviations: list[np.ndarray], are_separate: bool) -> int:
     """The rank of the replicates' deviations, less what the rounding of weights adds."""
-    deviations = [_some_ratios(table) - 1 for table in tables]
     ranks = []
     for part in deviations if are_separate else [np.vstack(deviations)]:
         variances = np.linalg.eigvalsh(part.T @ part)

@@ -8,6 +8,7 @@ import numpy as np
 
 from dominance._compile import compiled
 from dominance._samples.samples import Margin, Samples
+from dominance.resampling._information import Information
 
 # A block is one joblib task, usually with one random stream. A stream's size is part of the
 # result, so it depends on the data alone. A chunk is the part of a block that is in cache at once.
@@ -58,14 +59,12 @@ class Sampler(ABC):
     """Draws resampled cdfs of two samples, under one design.
 
     Subclasses see the samples in the order that `Samples.lead` gives, whichever way round the
-    user passed them. `degrees_of_freedom` are those of the design's variance estimate, and
-    `understatement` is the factor by which it is expected to fall short.
+    user passed them. `information` says how far the design's estimate of its variance holds.
     """
 
     kind: ResamplingKind = "bootstrap"
     counting: Counting = "bootstrap"
-    degrees_of_freedom = np.inf
-    understatement = 1.0
+    information = Information()
     # If rows are not independent and equally likely: the variance of the sum of their scores.
     variance: Callable[[Sequence[np.ndarray]], float] | None = None
     # If not 0, the sampler draws only once it has been made anew on about this many bins.

@@ -10,6 +10,7 @@ from dominance._compile import compiled
 from dominance._parameters import check_number
 from dominance._samples.samples import Margin, Samples
 from dominance.exceptions import import_extra
+from dominance.resampling._information import Information
 from dominance.resampling._multinomial import sfc64
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, Layout, MultiplierSampler, Sampler, chunks
@@ -104,9 +105,9 @@ class StationarySampler(SeriesSampler):
             lengths = [float(block_length)] * 2
         self._lengths = (max(lengths),) * 2 if samples.paired else (lengths[0], lengths[1])
         self.variance = self._variance
-        self.degrees_of_freedom = min(np.divide(samples.sizes, self._lengths))
+        n_blocks = min(np.divide(samples.sizes, self._lengths))
         # At the best block length, the squared bias is half the variance, which is 2 b / n.
-        self.understatement = 1 + self.degrees_of_freedom**-0.5
+        self.information = Information(n_blocks, understatement=1 + n_blocks**-0.5)
 
     def _multipliers(self, block: Block, buffer: np.ndarray) -> Iterator[np.ndarray]:
         state = block.generator().bit_generator.state["state"]["state"]

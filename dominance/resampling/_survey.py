@@ -12,6 +12,7 @@ from dominance._samples.columns import listing
 from dominance._samples.samples import Margin, Samples, Survey
 from dominance.resampling._correction import Correction, multiply, padded, sum_imbalances
 from dominance.resampling._iid import IndependentBootstrap, MultinomialSampler, PairedBootstrap
+from dominance.resampling._information import measure_units
 from dominance.resampling._multinomial import Stratum
 from dominance.resampling._normal import make_increasing
 from dominance.resampling._resampling import Feature, Resampling
@@ -86,17 +87,21 @@ class SurveyBootstrap(Resampling):
             return AdjustedSampler.shared(
                 samples, self.lonely_clusters, Feature.INCREASING in needs
             )
-        # Inflating a draw for lonely clusters can make its cdf dip.
-        is_inflated = self.lonely_clusters == "average" and bool((samples.survey.sizes == 1).any())
-        is_increasing = is_inflated and Feature.INCREASING in needs
-        is_linear = Feature.STANDARD_ERRORS in needs
+        design = SurveyVariance.shared(samples, self.lonely_clusters)
+        # A heavy unit that is drawn twice also raises its sample's total, which damps the draw on
+        # just the side that matters. A linear draw has no such fault, but its cdf can dip.
+        must_be_linear = design.inflation > 1 or bool(design.information.scarcity)
+        is_increasing = must_be_linear and Feature.INCREASING in needs
+        is_linear = must_be_linear or Feature.STANDARD_ERRORS in needs
         return SurveySampler.shared(samples, self.lonely_clusters, is_linear, is_increasing)
 
 
 class SurveyVariance:
     """The linearised variance of a survey, whose lonely clusters have been settled."""
 
-    def __init__(self, survey: Survey, lonely_clusters: str) -> None:
+    def __init__(self, samples: Samples, lonely_clusters: str) -> None:
+        survey = samples.survey
+        assert survey is not None
         is_lonely = survey.sizes == 1
         if is_lonely.any() and (
             lonely_clusters == "raise" or (is_lonely.all() and lonely_clusters != "adjust")
@@ -115,13 +120,12 @@ class SurveyVariance:
         )
         self.inflation = 1 / np.mean(~is_lonely) if lonely_clusters == "average" else 1.0
         self.factors = self.survey.sizes / np.maximum(self.survey.sizes - 1, 1)
-        self.degrees_of_freedom = np.inf
-        if survey.clustered:
-            # A sample with few clusters has the larger variance, and so limits the estimate.
-            fewest = min(survey.count_units())
-            self.degrees_of_freedom = max(
-                min(survey.n_units - survey.n_strata, 2 * (fewest - 1)), 1
-            )
+        self.information = measure_units(samples, self.survey)
+
+    @classmethod
+    def shared(cls, samples: Samples, lonely_clusters: str) -> "SurveyVariance":
+        origin = samples.origin or samples
+        return origin.memo(("variance", lonely_clusters), lambda: cls(origin, lonely_clusters))
 
     @cached_property
     def n_empty(self) -> np.ndarray:
@@ -165,14 +169,13 @@ class SurveySampler(MultinomialSampler):
         self, samples: Samples, lonely_clusters: str, is_linear: bool, is_increasing: bool
     ) -> None:
         super().__init__(samples)
-        assert samples.survey is not None
-        design = SurveyVariance(samples.survey, lonely_clusters)
+        design = SurveyVariance.shared(samples, lonely_clusters)
         self.variance = self._design = design
-        self.degrees_of_freedom = design.degrees_of_freedom
+        self.information = design.information
         survey = design.survey
         margins = self._in_order(samples.margins)
         row_units = self._in_order(survey.units)
-        self._observed = [m.cdf for m in margins] if is_linear or design.inflation > 1 else None
+        self._observed = [m.cdf for m in margins] if is_linear else None
         self._is_increasing = is_increasing
 
         numbers, strata_in_order = _number_units(

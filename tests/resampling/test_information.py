@@ -1,0 +1,108 @@
+"""How far a design's variance can be trusted, and what the estimators do when it cannot."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy import linalg, stats
+
+from dominance import (
+    BarrettDonaldTest,
+    DominanceBands,
+    DonaldHsuTest,
+    ReplicateWeights,
+)
+from tests.support import quick, quiet
+
+
+def information_of(values, groups, **design):
+    test = DonaldHsuTest()
+    samples, seed = test._start(values[:, None], groups, design)
+    return test._bind(samples, seed).information
+
+
+def by_definition(groups, clusters, strata, weights):
+    """Satterthwaite's degrees and the understatement, from the estimator's own matrix."""
+    stratum_of = np.array([strata[clusters == c][0] for c in np.unique(clusters)])
+    together = stratum_of[:, None] == stratum_of
+    counts = together.sum(axis=1)
+    form = counts / (counts - 1) * (np.eye(counts.size) - together / counts)
+    variances, true, expected = np.zeros(counts.size), 0, 0
+    for group in (0, 1):
+        shares = weights * (groups == group) / weights[groups == group].sum()
+        by_cluster = np.bincount(clusters, shares)
+        variances += np.sum(shares**2) * by_cluster
+        # From the clusters' own independent values to their weighted residuals.
+        residuals = np.diag(by_cluster) @ (np.eye(counts.size) - by_cluster)
+        true += np.sum(by_cluster**2)
+        expected += np.trace(residuals.T @ form @ residuals)
+    product = form @ np.diag(variances)
+    return np.trace(product) ** 2 / np.trace(product @ product), true / expected
+
+
+@quiet
+@given(st.integers(0, 10**6), st.integers(1, 3), st.integers(4, 8))
+def test_degrees_and_understatement_match_their_definitions(seed, n_strata, per_stratum):
+    rng = np.random.default_rng(seed)
+    count = n_strata * per_stratum
+    clusters = np.arange(count).repeat(2 * np.ceil(rng.lognormal(1, 1, count)).astype(int))
+    groups, weights = np.arange(clusters.size) % 2, rng.lognormal(size=clusters.size)
+    strata = clusters // per_stratum
+    values = rng.normal(size=clusters.size)
+    found = information_of(values, groups, clusters=clusters, strata=strata, sample_weight=weights)
+    assume(found.scarcity)
+    degrees, understatement = by_definition(groups, clusters, strata, weights)
+    counted = count - n_strata
+    assert found.understatement == pytest.approx(max(understatement, 1), rel=1e-5)
+    if degrees < 0.75 * counted - 0.1:
+        assert found.degrees_of_freedom == pytest.approx(max(degrees, 1), abs=0.051)
+    elif degrees > 0.75 * counted + 0.1:
+        assert found.degrees_of_freedom == counted
+
+
+def two_arms(rng, sizes):
+    """Clusters of these sizes in each of two samples."""
+    clusters = np.arange(2 * len(sizes)).repeat([*sizes, *sizes])
+    values = rng.lognormal(size=clusters.size)
+    return values[:, None], clusters >= len(sizes), {"clusters": clusters}
+
+
+def test_many_clusters_of_like_sizes_are_left_alone(rng):
+    X, y, design = two_arms(rng, [8, 10, 12] * 7)
+    result = quick(DonaldHsuTest).fit(X, y, **design).result_
+    assert "widened" not in result.resampling
+    assert result.degrees_of_freedom == 40
+
+
+def test_a_few_large_clusters_widen_the_draws_and_the_summary_says_so(rng):
+    X, y, design = two_arms(rng, [100] * 4 + [2] * 60)
+    test = quick(DonaldHsuTest).fit(X, y, **design)
+    assert 8 < test.result_.degrees_of_freedom < 14
+    assert "widened" in str(test.summary())
+
+
+@quiet
+def test_widened_draws_have_students_tails(rng):
+    """With two values there is one threshold, and a draw is one deviation, or 0."""
+    X, y, design = two_arms(rng, [50] * 4)
+    X = 1 * (X > 1)
+    draws = BarrettDonaldTest(n_bootstrap=40_000, random_state=0).fit(X, y, **design)
+    plain = DominanceBands(n_bootstrap=40_000, random_state=0).fit(X, y, **design)
+    deviations = draws.null_distribution_ / np.sqrt(100) / plain.standard_error_[0]
+    # Four standard errors of the quantile are 0.08. The resamples of four clusters are not quite
+    # normal, which the rest allows for.
+    assert np.quantile(deviations, 0.95) == pytest.approx(stats.t(6).ppf(0.95), abs=0.12)
+
+
+def test_replicates_count_only_the_strata_of_a_region(rng):
+    clusters = np.arange(60).repeat(20)
+    signs = np.kron(linalg.hadamard(32)[1:31], [[1], [-1]])
+    test = quick(DonaldHsuTest, resampling=ReplicateWeights("brr", fay=0.5)).fit(
+        rng.normal(size=(1200, 1)),
+        clusters < 6,
+        sample_weight=np.ones(1200),
+        replicate_weights=1 + signs[clusters] / 2,
+    )
+    # Three strata of variance 1/9 each, and 27 of 1/729 each.
+    expected = (3 / 9 + 27 / 729) ** 2 / (3 / 9**2 + 27 / 729**2)
+    assert test.result_.degrees_of_freedom == pytest.approx(expected, abs=0.051)
