@@ -19,6 +19,7 @@ from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._functionals.contact_bins import find_contact_places
 from dominance._functionals.statistic import Prepared, Statistic
 from dominance._samples.samples import Samples
+from dominance._standard_errors.long_tails import widen_for_skewness
 from dominance._standard_errors.thresholds import MAX_ORDER
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.single import summarise_test
@@ -84,6 +85,10 @@ class DominanceTest(Exports, TwoSampleEstimator):
     def _curve_kind(self) -> CurveKind:
         return "difference"
 
+    def _exposure_to_tails(self) -> float:
+        """How much the statistic moves like a mean. At first order, most see only the ranks."""
+        return 1.0 if self._order() > 1 else 0.0
+
     def _prepare(self, samples: Samples, seed: int) -> Prepared:
         if objection := self._objection(samples):
             raise ValueError(objection)
@@ -91,6 +96,8 @@ class DominanceTest(Exports, TwoSampleEstimator):
 
     def _prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
         """If the plan draws on bins, these are the given ones, or else chosen for this test."""
+        if not self._resampling()._is_exact:
+            plan = widen_for_skewness(plan, samples, self._exposure_to_tails())
         statistic = self._observe(samples, plan)
         if plan.sampler.kind == "calibrated":
             return Prepared(calibrate(statistic, samples, plan), plan)

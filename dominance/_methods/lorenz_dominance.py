@@ -131,12 +131,17 @@ class LorenzDominanceTest(LorenzTest):
                 return f"Sample {label!r} has a mean of 0, so it has no total to be shared."
         return ""
 
+    def _exposure_to_tails(self) -> float:
+        # A sample that lacks its tail looks poorer, but more equal.
+        return -1.0
+
     def _bind(self, samples: Samples, seed: int) -> DrawPlan:
         # Pooled ranks change when one sample is rescaled, so they must not decide the draws.
         keys = []
         for margin in samples.margins:
             atoms = samples.grid[margin.positions]
-            keys.append((np.array([margin.size]), margin.cdf, np.float32(atoms / atoms[-1])))
+            relative = np.float32(atoms / (atoms[-1] or 1))
+            keys.append((np.array([margin.size]), margin.cdf, relative))
         return super()._bind(samples.led_by(keys), seed)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:

@@ -125,6 +125,10 @@ class LSWTest(DominanceTest):
                 "Sampling weights go to fit(..., sample_weight=...)."
             )
 
+    def _exposure_to_tails(self) -> float:
+        # The area between two cdfs is a difference of means. A higher power sees less of a tail.
+        return super()._exposure_to_tails() or min(1 / self.power, 1)
+
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.kappa == "auto":
             n = 2 * samples.joint_size / plan.effects.difference

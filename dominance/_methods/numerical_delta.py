@@ -123,6 +123,11 @@ class NumericalDeltaTest(DominanceTest):
         )
         check_choice("functional", self.functional, list(_POWERS))
 
+    def _exposure_to_tails(self) -> float:
+        # The area between two cdfs is a difference of means. A higher power sees less of a tail.
+        power = _POWERS[self.functional]
+        return super()._exposure_to_tails() or (0.0 if power == MAXIMUM else 1 / power)
+
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.step == "auto":
             step = float(np.sqrt(samples.joint_size)) ** _STEP_EXPONENT

@@ -14,6 +14,7 @@ from dominance._decision.bands import BandsResult
 from dominance._report.differences import MeasureDifference
 from dominance._samples.dataset import Dataset
 from dominance._samples.samples import Margin, Samples
+from dominance._standard_errors.long_tails import find_clear_skewness, find_widening_of_mean
 from dominance._standard_errors.spread import Spread, square_and_add
 
 _PERCENTILES = {
@@ -204,11 +205,13 @@ def _margins_of_mean(spread: Spread, errors: np.ndarray, alpha: float) -> tuple[
         # The plain bootstrap divides a sum of squares by n rather than by n - 1.
         variance *= np.average(sizes / (sizes - 1), weights=own)
     error = variance**0.5 * Axis.of(samples).unit
-    t = plan.critical_value(alpha / 2, degrees)
+    t = plan.critical_value(alpha / 2, degrees) * find_widening_of_mean(samples, plan)
+    pooled_skewness = find_clear_skewness(samples.unbinned, plan, _CLEAR_SKEWNESS)
     # Skewness moves both limits by Johnson's (1978) term. The term is too noisy to trust where it
     # would narrow the interval, so only the limit on the side of the long tail moves.
-    shift = skewness * (2 * special.ndtri(alpha / 2) ** 2 + 1) / 6
-    return (t + max(-shift, 0)) * error, (t + max(shift, 0)) * error
+    shifts = np.array([0, skewness, _UNSEEN_TAIL * pooled_skewness])
+    shifts *= (2 * special.ndtri(alpha / 2) ** 2 + 1) / 6
+    return (t - shifts.min()) * error, (t + shifts.max()) * error
 
 
 def _limit_shares(

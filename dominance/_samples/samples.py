@@ -215,6 +215,13 @@ class Samples:
         masses = self.pooled_masses()
         return int(masses.argmax()) if 2 * masses.max() > sum(self.sizes) else None
 
+    def informative_share(self) -> float:
+        """Rows at the commonest value say almost nothing. This is the share of the others."""
+        total = sum(self.sizes)
+        # Where most values are distinct, this is near enough, and spares a pass over them.
+        most = 1 if self.grid.size > max(total / 2, 1000) else self.pooled_masses().max()
+        return float(1 - (most - 1) / (total - 1))
+
     def memo(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Compute once what several tests of these samples need."""
         if key not in self._memo:

@@ -12,6 +12,7 @@ from dominance._curves.moments import CurveReader
 from dominance._curves.rounding import is_below
 from dominance._samples.samples import Samples
 from dominance._standard_errors.deviations import Estimator, PairReader, measure_block
+from dominance._standard_errors.long_tails import find_widening_of_shortfalls
 from dominance._standard_errors.tail_weights import find_tail_effects
 from dominance._standard_errors.thresholds import Thresholds
 from dominance.resampling._plan import DrawPlan
@@ -94,10 +95,19 @@ class Spread:
             return np.broadcast_to(self.sizes, self.means.shape)
         iid = np.maximum(self.mean_squares - self.means**2, 0) / self.sizes
         effects = self.overall_effects
+        if self._has_few_events():
+            # Rare events come in a few clusters. A sample that missed them shows no design effect.
+            effects = effects.max()
         if self.tail_effects is not None:
             effects = np.maximum(effects, self.tail_effects)
         prior = _TYPICAL * (self.terms / self.sizes) ** 2 * effects
         return np.asarray(self.sizes * (iid + prior) / (self.variances[:2] + prior * effects))
+
+    def _has_few_events(self) -> bool:
+        source = self.samples.unbinned
+        if source.survey is None or (share := source.informative_share()) >= 0.5:
+            return False
+        return share * min(self.plan.effective_sizes(source)) < _FEW_EVENTS
 
     @cached_property
     def correlation(self) -> np.ndarray:
@@ -161,7 +171,14 @@ class Spread:
         skew = lean * single * special.ndtri(tail) ** 2 / 3
         downwards = square_and_add(below[0], above[1], correlation) + np.maximum(-skew, 0)
         upwards = square_and_add(above[0], below[1], correlation) + np.maximum(skew, 0)
-        return downwards, upwards
+        if self.degree == 0:
+            return downwards, upwards
+        # Far above most values, a binomial's skewness overstates that of the shortfalls. That
+        # cancels between two like samples, but not if one of them has most of the variance.
+        least = (shares.min(axis=0) > 0.5) * _LEAST_MARGIN * -special.ndtri(tail)
+        least *= np.sqrt(self.variances[2])
+        widening = find_widening_of_shortfalls(self.samples, self.plan)
+        return widening * np.maximum(downwards, least), widening * np.maximum(upwards, least)
 
     def null_variance(self) -> np.ndarray:
         """The variance of D, or what it would be if the curves met, if that is more.

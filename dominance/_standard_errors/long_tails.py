@@ -1,0 +1,111 @@
+"""What a long tail does to a mean, even if a sample happens not to show it.
+
+A sample rarely holds a long tail's largest values, and then has no sign that it lacks them: its
+mean and its variance are both too small. The pooled values still show the tail's shape.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dominance._curves.axis import Axis
+from dominance._curves.rounding import NOISE
+from dominance._samples.samples import Samples
+from dominance.resampling._plan import DrawPlan
+
+# With fewer distinct values than this, there is no tail to miss.
+_FEWEST_VALUES = 30
+# The other constants were chosen with `benchmarks.level`.
+# A test's draws are widened beyond the first skewness. Beyond the second, nothing is enough.
+_HARMFUL_SKEWNESS = 0.35
+MOST_SKEWNESS = 2.0
+# A tail's index is measured on this many times the root of the number of rows.
+_TAIL_ROWS = 2.5
+# A few outliers raise the mean of a tail's logarithms, but not their median. So the index is at
+# most this multiple of what the median gives.
+_MOST_BEYOND_MEDIAN = 1.25
+# From this index on, a tail has no finite variance. At 1 it has no mean, and limits widen no more.
+_HEAVY = 0.5
+_LEAST_ERRORS = 1.25
+# A band is widened beyond the second index, by how far it is beyond the first.
+_NORMAL = 0.2
+_LONG = 0.25
+# How fast standard errors are raised with the skewness, or with the index.
+_SLOPE_FOR_TESTS = 0.85
+_SLOPE_FOR_MEAN = 3.5
+_SLOPE_FOR_SHORTFALLS = 2
+
+
+class _Tail(NamedTuple):
+    """Hill's (1975) index, which is 1 / a for a Pareto tail of shape a, and its rough error."""
+
+    hill_index: float
+    error: float
+
+
+def find_clear_skewness(samples: Samples, plan: DrawPlan, least: float) -> float:
+    """For the first mean less the second, if both had the pooled shape; 0 unless beyond `least`."""
+    n1, n2 = plan.effective_sizes(samples)
+    # The values' skewness is at most the square root of their number. Equal sizes cancel it.
+    lopsidedness = (1 / n1**2 - 1 / n2**2) / (1 / n1 + 1 / n2) ** 1.5
+    if abs(lopsidedness) * sum(samples.sizes) ** 0.5 < least or samples.grid.size < _FEWEST_VALUES:
+        return 0.0
+    skewness = lopsidedness * samples.memo("skewness", lambda: _measure_pooled_skewness(samples))
+    return skewness if abs(skewness) > least else 0.0
+
+
+def _measure_pooled_skewness(samples: Samples) -> float:
+    points, masses = Axis.of(samples).points, samples.pooled_masses()
+    deviations = points - np.average(points, weights=masses)
+    variance, third = (np.average(deviations**power, weights=masses) for power in (2, 3))
+    return float(third / variance**1.5)
+
+
+def widen_for_skewness(plan: DrawPlan, samples: Samples, exposure: float) -> DrawPlan:
+    """For a test whose statistic has this `exposure` to the skewness of the means' difference.
+
+    Only one direction is at risk: that in which a sample looks worse for lacking its tail.
+    """
+    if not exposure:
+        return plan
+    skewness = exposure * find_clear_skewness(samples, plan, _HARMFUL_SKEWNESS / abs(exposure))
+    factor = 1 + _SLOPE_FOR_TESTS * min(max(skewness, 0), MOST_SKEWNESS)
+    return replace(plan, information=plan.information.widened(factor, "the tail is long"))
+
+
+def find_widening_of_mean(samples: Samples, plan: DrawPlan) -> float:
+    """The factor on the limits of a mean: 1, unless a tail clearly has no finite variance."""
+    index, error = max(_measure_tails(samples, plan))
+    is_heavy = index - _LEAST_ERRORS * error > _HEAVY
+    return 1 + _SLOPE_FOR_MEAN * (min(index, 1) - _HEAVY) if is_heavy else 1.0
+
+
+def find_widening_of_shortfalls(samples: Samples, plan: DrawPlan) -> float:
+    """The factor on a band above first order, whose far end rests on the worst values alone."""
+    index, error = _measure_tails(samples, plan)[0]
+    least = min(index, 1) - error / 2
+    return 1 + _SLOPE_FOR_SHORTFALLS * (least - _NORMAL) if least > _LONG else 1.0
+
+
+def _measure_tails(samples: Samples, plan: DrawPlan) -> list[_Tail]:
+    """The tails of the worse and of the better pooled values."""
+    source = samples.unbinned
+    if source.grid.size < _FEWEST_VALUES:
+        return [_Tail(0, 0)] * 2
+    points, masses = Axis.of(source).points, source.pooled_masses()
+    worth = sum(plan.effective_sizes(source)) / sum(source.sizes)
+    return [_measure_tail(points[::step], masses[::step], worth) for step in (1, -1)]
+
+
+def _measure_tail(points: np.ndarray, masses: np.ndarray, worth: float) -> _Tail:
+    """The tail at the start of the points. Each row is `worth` so many independent ones."""
+    # Distances are from the other end. The rows there, often zeros, are no part of the tail.
+    n_rows = max(worth * masses[:-1].sum(), 1)
+    in_tail = min(_TAIL_ROWS * n_rows**0.5, n_rows / 2)
+    reached = np.cumsum(masses[: points.size // 2])
+    edge = int(np.searchsorted(reached[:-1], in_tail / worth * (1 - NOISE))) + 1
+    logs = np.log((points[:edge] - points[-1]) / (points[edge] - points[-1]))
+    median = logs[np.searchsorted(reached, reached[edge - 1] / 2 * (1 - NOISE))]
+    index = min(np.average(logs, weights=masses[:edge]), _MOST_BEYOND_MEDIAN * median / np.log(2))
+    return _Tail(float(index), float(in_tail**-0.5))

@@ -1,0 +1,114 @@
+"""A correction applies where its measure calls for it, and nowhere else."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from dominance import (
+    CalibratedPermutation,
+    DonaldHsuTest,
+    LorenzDominanceTest,
+    LSWTest,
+    NumericalDeltaTest,
+    WMWDominanceTest,
+)
+from dominance._standard_errors import long_tails
+from tests.support import every_bootstrap_estimator, numbers_of, quick, quiet
+
+pytestmark = quiet
+
+
+def evenly(law, n):
+    """A sample without chance: the law's quantiles."""
+    return law.ppf((np.arange(n) + 0.5) / n)
+
+
+def prepared(*data, **design):
+    test = DonaldHsuTest()
+    samples, seed = test._start(*data, design)
+    return samples, test._bind(samples, seed)
+
+
+def test_skewness_is_that_of_a_difference_of_means(rng):
+    first, second = rng.lognormal(size=30), rng.lognormal(size=400)
+    third_moment = stats.skew(np.append(first, second)) * (1 / 30**2 - 1 / 400**2)
+    expected = third_moment / (1 / 30 + 1 / 400) ** 1.5
+    assert long_tails.find_clear_skewness(*prepared(first, second), 0.1) == pytest.approx(expected)
+    assert long_tails.find_clear_skewness(*prepared(first, second), 1.01 * expected) == 0
+
+
+def test_the_tail_index_is_hills(rng):
+    values = np.sort(rng.pareto(1.5, 400))
+    excesses = values - values[0]
+    expected = np.mean(np.log(excesses[-50:] / excesses[-51]))
+    worse, better = long_tails._measure_tails(*prepared(values[::2], values[1::2]))
+    assert better.hill_index == pytest.approx(expected)
+    assert worse.hill_index < 0.01
+
+
+@pytest.mark.parametrize(
+    ("values", "is_widened"),
+    [
+        (evenly(stats.lognorm(1), 1000), False),
+        (np.append(evenly(stats.lognorm(0.3), 990), np.linspace(50, 100, 10)), False),
+        (evenly(stats.pareto(1.5), 1000), True),
+        (-evenly(stats.pareto(1.5), 1000), True),
+        (np.append(np.zeros(9000), evenly(stats.pareto(1.2), 1000)), True),
+    ],
+    ids=["lognormal", "stalls", "Pareto", "losses", "mostly zero"],
+)
+def test_only_a_tail_without_a_variance_widens_the_mean(values, is_widened):
+    factor = long_tails.find_widening_of_mean(*prepared(values[::2], values[1::2]))
+    assert (factor > 1) == is_widened
+
+
+SMALL, LARGE = (evenly(stats.lognorm(1.2), n) for n in (40, 1000))
+
+
+@pytest.mark.parametrize(
+    ("test", "widened_if_first"),
+    [
+        (WMWDominanceTest(), None),
+        (DonaldHsuTest(), None),
+        (NumericalDeltaTest(functional="sup"), None),
+        (LSWTest(resampling=CalibratedPermutation()), None),
+        (LSWTest(), "small"),
+        (NumericalDeltaTest(), "small"),
+        (DonaldHsuTest(order=2), "small"),
+        (LorenzDominanceTest(), "large"),
+    ],
+    ids=repr,
+)
+def test_a_long_tail_widens_only_the_tests_that_it_misleads(test, widened_if_first):
+    test.set_params(n_bootstrap=99, random_state=0)
+    for first, data in {"small": (SMALL, LARGE), "large": (LARGE, SMALL)}.items():
+        is_widened = "the tail is long" in test.fit(*data).result_.resampling
+        assert is_widened == (first == widened_if_first)
+
+
+def test_only_weights_that_follow_the_outcome_widen_the_draws(rng):
+    values = evenly(stats.norm(), 200)
+    for weights, is_linked in [(np.exp(values), True), (rng.permutation(np.exp(values)), False)]:
+        test = quick(DonaldHsuTest).fit(values, values + 0.1, sample_weight=(weights, None))
+        assert ("follow the outcome" in test.result_.resampling) == is_linked
+
+
+@every_bootstrap_estimator
+def test_corrections_depend_on_neither_row_order_nor_units(kind, rng):
+    """Here clusters are unequal, weights follow the outcome, and the tail is long."""
+    clusters = np.arange(40).repeat([30] * 3 + [4] * 7 + [12] * 30)
+    values = rng.lognormal(0, 1.5, clusters.size)
+    groups, weights = clusters >= 10, values**-0.6
+    found = []
+    for rows, unit in [(np.arange(clusters.size), 1), (rng.permutation(clusters.size), 4)]:
+        design = {"clusters": clusters[rows], "sample_weight": weights[rows]}
+        fit = quick(kind, labels=(False, True)).fit(
+            unit * values[rows, None], groups[rows], **design
+        )
+        found.append(numbers_of(fit))
+    for name in found[0]:
+        assert not np.isnan(found[0][name]).all()
+        ratios = found[1][name] / np.where(found[0][name] == 0, np.nan, found[0][name])
+        # Each number is in the data's units to some whole power.
+        powers = np.log2(ratios[np.isfinite(ratios)])
+        np.testing.assert_allclose(powers, powers.round(), atol=1e-6, err_msg=name)

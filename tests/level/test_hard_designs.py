@@ -1,0 +1,91 @@
+"""Designs on which 0.3.0 was wrong in 11 to 24% of runs, with no warning."""
+
+import numpy as np
+import pytest
+
+from benchmarks.level.design import Design
+from benchmarks.level.known import HARD_DESIGNS
+from benchmarks.level.outcomes import Outcome, Truth
+from benchmarks.level.sampling import Rows
+from dominance import (
+    DominanceBands,
+    DominanceReport,
+    DonaldHsuTest,
+    NumericalDeltaTest,
+    SurveyBootstrap,
+    WMWDominanceTest,
+)
+from tests.support import margin, quiet
+
+pytestmark = quiet
+REPETITIONS = 400
+PARETO = Outcome("Pareto", 1.5, null="equal among the worse values")
+
+
+def fit(kind, design, seed, **params):
+    values, groups, keywords = design(np.random.default_rng(seed))
+    params = design.parameters() | {"n_bootstrap": 99, "random_state": seed} | params
+    return kind(**params).fit(values[:, None], groups, **keywords)
+
+
+def assert_holds_level(is_wrong):
+    assert np.mean(list(map(is_wrong, range(REPETITIONS)))) < 0.05 + margin(0.05, REPETITIONS)
+
+
+def small_against_large(order):
+    return Design(Outcome("lognormal", 1.5), Rows((40, 400)), order=order)
+
+
+@pytest.mark.parametrize(
+    ("kind", "design"),
+    [
+        (WMWDominanceTest, HARD_DESIGNS["200 clusters of Pareto(1.1) sizes"]),
+        (WMWDominanceTest, HARD_DESIGNS["replicate weights, one group in 3 of 30 strata"]),
+        (DonaldHsuTest, small_against_large(order=2)),
+        (NumericalDeltaTest, small_against_large(order=1)),
+    ],
+    ids=["unequal clusters", "a region", "second order", "an integral"],
+)
+def test_a_test_holds_its_level(kind, design):
+    order = {"order": 2} if design.order == 2 else {}
+    assert_holds_level(lambda seed: fit(kind, design, seed, **order).reject_)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "long-tailed weights that follow the outcome",
+        "rare events in 40 clusters",
+        "equal means at second order, long tail at the bad end",
+    ],
+)
+def test_the_band_covers(name):
+    design = HARD_DESIGNS[name]
+    truth = Truth(design.outcome)
+
+    def misses(seed):
+        band = fit(DominanceBands, design, seed, order=design.order)
+        curve = truth.curve(band.grid_, design.order)
+        return np.any((curve < band.lower_ - 1e-9) | (curve > band.upper_ + 1e-9))
+
+    assert_holds_level(misses)
+
+
+@pytest.mark.parametrize(
+    ("design", "measure"),
+    [
+        (HARD_DESIGNS["paired ratings"], "median"),
+        (Design(PARETO, Rows((99, 99))), "mean"),
+    ],
+    ids=["paired ratings", "a very long tail"],
+)
+def test_the_reports_limits_cover(design, measure):
+    truth = Truth(design.outcome)
+    difference = truth.mean_difference if measure == "mean" else truth.quantile_difference(0.5)
+
+    def misses(seed):
+        report = fit(DominanceReport, design, seed, resampling=SurveyBootstrap())
+        row = report.differences_.set_index("measure").loc[measure]
+        return not row["lower"] <= difference <= row["upper"]
+
+    assert_holds_level(misses)
