@@ -110,8 +110,8 @@ def failures() -> pd.DataFrame:
     # Whether these get a warning follows from the design itself, and the test suite checks it.
     rows += [
         (
-            "the bootstrap, with 5 to 30 values in a sample",
-            read("small_samples")["WMW"].max(),
+            "the bootstrap, with 5 values in each sample, or 10 beside 200",
+            read("small_samples").query("n1 <= 10")["WMW"].max(),
             "always",
         ),
         (

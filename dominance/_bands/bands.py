@@ -12,7 +12,6 @@ from dominance._balancing.parameters import Balancing
 from dominance._bands.quantiles import read_at_quantiles, tabulate_quantiles
 from dominance._curves.moments import CurveReader
 from dominance._decision.bands import BandsResult
-from dominance._diagnostics import size
 from dominance._fit.estimator import RandomState
 from dominance._fit.exports import Exports
 from dominance._fit.two_samples import TwoSampleEstimator
@@ -165,10 +164,6 @@ class DominanceBands(Exports, TwoSampleEstimator):
         check_order(self.order, MAX_ORDER)
         check_levels("quantiles", self.quantiles)
         super()._check_parameters()
-
-    def _warn_of_size(self, samples: Samples) -> None:
-        """The band keeps its confidence with few values and rare events, but not few clusters."""
-        size.warn_of_survey(samples)
 
     def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
         self._keep_result(self._find(*self._start(X, y, arguments)))

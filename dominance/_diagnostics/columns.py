@@ -11,7 +11,6 @@ from dominance._diagnostics.dependence import (
     warn_of_persistence,
     warn_of_trend,
 )
-from dominance._diagnostics.size import FEW_VALUES
 from dominance._samples.columns import listing
 from dominance._samples.dataset import Dataset, Rows
 from dominance.exceptions import warn
@@ -22,6 +21,8 @@ from dominance.resampling._stationary import StationaryBootstrap
 _LOOK = 5000
 _MOST_LABELS = 100
 _FEWEST_ROWS_PER_LABEL = 5
+# With fewer rows, two samples can have no value in common by chance.
+_FEWEST_ROWS_APART = 20
 # Two samples of one variable do not differ this many times in their number of distinct values.
 _FAR_MORE_VALUES = 4
 # Running totals have reached this share of their end by the last row but one.
@@ -80,7 +81,7 @@ def _looks_like_labels(suspect: np.ndarray, sample: np.ndarray) -> bool:
     is_few = 2 <= own.size <= min(_MOST_LABELS, max(2, suspect.size / _FEWEST_ROWS_PER_LABEL))
     if not is_few or (own.size > 2 and (own % 1 != 0).any()):
         return False
-    is_apart = not np.isin(own, theirs).any() and suspect.size >= FEW_VALUES
+    is_apart = not np.isin(own, theirs).any() and suspect.size >= _FEWEST_ROWS_APART
     is_unlike = (is_apart and theirs.size >= own.size) or theirs.size > _FAR_MORE_VALUES * own.size
     return is_unlike and np.unique(suspect).size <= _MOST_LABELS
 

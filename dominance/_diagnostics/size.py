@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from dominance._curves.axis import Axis
 from dominance._samples.samples import Samples
+from dominance._standard_errors.long_tails import MOST_SKEWNESS, find_clear_skewness
 from dominance.exceptions import warn
+from dominance.resampling._plan import DrawPlan
 
-# Below these numbers, the bootstrap rejected clearly too often in the validation studies.
-FEW_VALUES = 20
-FEW_CLUSTERS = 20
-# Beside a far larger sample, nothing cancels the smaller one's skewness, so it needs up to this.
-_FEW_IF_LOPSIDED = 70
-# Limits fail beyond about this skewness of a difference of means. At sizes 50 and 1,000, that is
-# a Pareto tail of 1.5 for the mean, but already a lognormal one above first order. See the studies
-# `differences` and `failure_warnings` in the benchmarks.
-MOST_SKEWNESS_FOR_A_MEAN = 1.0
-MOST_SKEWNESS_ABOVE_FIRST_ORDER = 0.4
+# Below these numbers, tests rejected in over about 9% of runs in `benchmarks.level`.
+# A sample needs this many informative rows, and weights that leave it worth so many.
+_FEWEST_ROWS = 10
+_LEAST_WORTH = 5
+# Beside a far larger sample, nothing cancels the smaller one's skewness. It needs up to this many
+# independent rows, or events.
+_FEWEST_IF_LOPSIDED = 25
+_FEWEST_CLUSTERS = 4
+_FEWEST_DEGREES = 2
+# The variance falls short by this factor if one unit has about 70% of a sample's weight.
+_MOST_UNDERSTATEMENT = 10
 # The study `tau` in the benchmarks has up to 10% of false rejections beyond both of these.
 _LEAST_TAU_FOR_CLOSE_PAIRS = 0.7
 _CLOSE = 0.85
@@ -26,36 +28,40 @@ _EXACT = (
 
 
 def count_informative(samples: Samples) -> float:
-    """Rows at the commonest value say almost nothing. Count the smaller sample's others."""
-    total = sum(samples.sizes)
-    # Where most values are distinct, this is near enough, and spares a pass over them.
-    most = 1 if samples.grid.size > max(total / 2, 1000) else samples.pooled_masses().max()
-    return float(min(samples.sizes) * (1 - (most - 1) / (total - 1)))
+    """The smaller sample's rows that are not at the commonest value."""
+    return min(samples.sizes) * samples.informative_share()
 
 
-def warn_of_little_information(samples: Samples) -> None:
-    smaller, larger = sorted(samples.sizes)
-    informative = count_informative(samples)
-    ratio = smaller / larger
-    needed = max(FEW_VALUES, round(_FEW_IF_LOPSIDED * (1 - ratio) ** 2 / (1 + ratio)))
-    beside = f" beside a sample {1 / ratio:,.0f} times larger" if needed > FEW_VALUES else ""
-    problem = f"With fewer than {needed}{beside}, the p-value is unreliable, and often too small."
-    if smaller < needed:
-        warn(f"A sample has only {smaller} values. {problem} {_EXACT}")
-    elif round(informative) < needed:
-        outcome = samples.outcome
-        masses = samples.pooled_masses()
-        commonest = int(masses.argmax())
-        is_cutoff = outcome.cutoff is not None and commonest == masses.size - 1
-        usual = "at the cutoff or better" if is_cutoff else outcome.show(samples.grid[commonest])
-        share = masses[commonest] / masses.sum()
+def warn_of_little_information(samples: Samples, plan: DrawPlan) -> None:
+    smaller, larger = sorted(plan.effective_sizes(samples))
+    share, ratio = samples.informative_share(), smaller / larger
+    needed = round(_FEWEST_IF_LOPSIDED * (1 - ratio) ** 2 / (1 + ratio))
+    n_rows, noun, beside = min(samples.sizes), "values", ""
+    if round(n_rows * share) < _FEWEST_ROWS or round(smaller * share) >= needed:
+        needed = _FEWEST_ROWS
+    else:
+        n_rows = round(smaller)
+        noun = "independent values' worth" if plan.has_own_variance else noun
+        beside = f" beside a sample {1 / ratio:,.0f} times larger"
+    problem = f"With fewer than {needed}{beside}, p-values and limits may be overconfident."
+    if n_rows < needed:
+        warn(f"A sample has only {n_rows} {noun}. {problem} {_EXACT}")
+    elif beside or round(n_rows * share) < needed:
         warn(
-            f"Few values carry information, as with rare events: {share:.1%} "
-            f"are {usual}, which leaves the smaller sample about {informative:.0f} others. "
+            f"Few values carry information, as with rare events: {_describe_commonest(samples)}, "
+            f"which leaves the smaller sample about {n_rows * share:.0f} other {noun}. "
             f"{problem} {_EXACT}"
         )
-    elif samples.paired and 0 < (n_unequal := _count_unequal_pairs(samples)) < FEW_VALUES:
+    elif samples.paired and 0 < (n_unequal := _count_unequal_pairs(samples)) < needed:
         warn(f"The members differ in only {n_unequal} of the pairs. {problem} {_EXACT}")
+
+
+def _describe_commonest(samples: Samples) -> str:
+    outcome, masses = samples.outcome, samples.pooled_masses()
+    commonest = int(masses.argmax())
+    is_cutoff = outcome.cutoff is not None and commonest == masses.size - 1
+    usual = "at the cutoff or better" if is_cutoff else outcome.show(samples.grid[commonest])
+    return f"{masses[commonest] / masses.sum():.1%} are {usual}"
 
 
 def _count_unequal_pairs(samples: Samples) -> int:
@@ -73,40 +79,43 @@ def warn_of_identical_rankings(samples: Samples) -> None:
         )
 
 
-def warn_of_survey(samples: Samples) -> None:
+def warn_of_survey(samples: Samples, plan: DrawPlan) -> None:
     for margin, label in zip(samples.margins, samples.labels, strict=True):
         # Kish's effective size, for weights that average 1.
         worth = margin.size if margin.weights is None else margin.size / np.mean(margin.weights**2)
-        if worth < FEW_VALUES <= margin.size and samples.adjustment is None:
+        if worth < _LEAST_WORTH and margin.size >= _FEWEST_ROWS and samples.adjustment is None:
             warn(
                 f"The weights of sample {label!r} are so unequal that its {margin.size:,} rows are "
-                f"worth about {worth:.0f}, so the p-value is unreliable. Check for stray weights."
+                f"worth about {worth:.0f}, so p-values and limits are unreliable. Check for stray "
+                "weights."
             )
-    if samples.survey and samples.survey.clustered:
-        fewest = min(samples.survey.count_units())
-        if fewest < FEW_CLUSTERS:
-            warn(
-                f"A sample has only {fewest} clusters. With fewer than {FEW_CLUSTERS} the "
-                "cluster bootstrap rejects too often, so the p-value is unreliable."
-            )
-
-
-def warn_of_long_tail(samples: Samples, what: str, most_skewness: float) -> None:
-    """A small sample rarely holds a long tail's largest values, nor shows that it lacks them."""
-    n1, n2 = samples.sizes
-    # The skewness of a difference of means is this times that of the values, which is at most
-    # the square root of their number. Equal sizes cancel it.
-    lopsidedness = abs(1 / n1**2 - 1 / n2**2) / (1 / n1 + 1 / n2) ** 1.5
-    if lopsidedness * (n1 + n2) ** 0.5 < most_skewness or samples.grid.size < FEW_VALUES:
+            return
+    if samples.survey is None:
         return
-    masses = samples.pooled_masses()
-    deviations = Axis.of(samples).points - np.average(Axis.of(samples).points, weights=masses)
-    variance, third = (np.average(deviations**power, weights=masses) for power in (2, 3))
-    if lopsidedness * abs(third) / variance**1.5 > most_skewness:
+    degrees, understatement, _ = plan.sampler.information
+    remedy = "Sample more clusters, or compare larger groups."
+    fewest = min(samples.survey.count_units()) if samples.survey.clustered else np.inf
+    if fewest < _FEWEST_CLUSTERS:
         warn(
-            f"The values have so long a tail that {min(n1, n2):,} of them are too few for {what}, "
-            "which may be overconfident. Rely on shares and percentiles, or cap the extreme values."
+            f"A sample has only {fewest} clusters. With fewer than {_FEWEST_CLUSTERS}, its "
+            f"variance is little more than a guess, so p-values and limits are unreliable. {remedy}"
         )
+    elif degrees < _FEWEST_DEGREES or understatement > _MOST_UNDERSTATEMENT:
+        warn(
+            "So few clusters or rows carry a sample's weight that its variance is little more than "
+            f"a guess, so p-values and limits are unreliable. {remedy}"
+        )
+
+
+def warn_of_long_tail(samples: Samples, plan: DrawPlan, what: str) -> None:
+    if not find_clear_skewness(samples, plan, MOST_SKEWNESS):
+        return
+    fewest = f"{min(plan.effective_sizes(samples)):,.0f}"
+    fewest += " independent rows' worth" if plan.has_own_variance else " of them"
+    warn(
+        f"The values have so long a tail that {fewest} are too few for {what}, which may be "
+        "overconfident. Rely on shares and percentiles, or cap the extreme values."
+    )
 
 
 def warn_of_close_pairs(samples: Samples, tau: float) -> None:

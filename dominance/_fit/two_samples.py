@@ -126,17 +126,14 @@ class TwoSampleEstimator(DominanceEstimator):
         check_leverage(samples)
         values.warn_of_split_ties(samples)
         values.warn_of_positions(samples, self._order())
+        if self._resampling()._is_exact:
+            return
+        plan = self._bind(samples, seed=0)
         if self._order() > 1:
-            size.warn_of_long_tail(
-                samples, "a comparison above first order", size.MOST_SKEWNESS_ABOVE_FIRST_ORDER
-            )
-        if not self._resampling()._is_exact:
-            self._warn_of_size(samples)
-
-    def _warn_of_size(self, samples: Samples) -> None:
+            size.warn_of_long_tail(samples, plan, "a comparison above first order")
+        size.warn_of_survey(samples, plan)
         size.warn_of_identical_rankings(samples)
-        size.warn_of_survey(samples)
-        size.warn_of_little_information(samples)
+        size.warn_of_little_information(samples, plan)
 
     def _needs(self) -> set[Feature]:
         return {*self._asks, *([Feature.HIGHER_ORDER] if self._order() > 1 else [])}
@@ -148,7 +145,6 @@ class TwoSampleEstimator(DominanceEstimator):
 
     def _describe(self, samples: Samples, plan: DrawPlan) -> dict[str, Any]:
         """The fields that all results have."""
-        (n1, n2), effects = samples.sizes, plan.effects
         return {
             "alpha": float(self.alpha),
             "order": self._order(),
@@ -158,7 +154,7 @@ class TwoSampleEstimator(DominanceEstimator):
             "n_samples": samples.sizes,
             "n_omitted": samples.n_omitted,
             "n_unlabelled": samples.n_unlabelled,
-            "effective_n_samples": (n1 / effects.first, n2 / effects.second),
+            "effective_n_samples": plan.effective_sizes(samples),
             "paired": samples.paired,
             "distributions": samples.without_rows(),
             **plan.describe(),

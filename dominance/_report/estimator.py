@@ -171,9 +171,11 @@ class DominanceReport(TwoSampleEstimator):
         super()._check_parameters()
 
     def _warn_of(self, samples: Samples) -> None:
-        self._make_test(samples, self.order, self._settings(samples, 0))._warn_of(samples)
+        settings = self._settings(samples, 0)
+        self._make_test(samples, self.order, settings)._warn_of(samples)
         if self.order == 1 and samples.outcome.categories is None:
-            size.warn_of_long_tail(samples, "the limits of the mean", size.MOST_SKEWNESS_FOR_A_MEAN)
+            plan = DominanceBands(**settings)._bind(samples, 0)
+            size.warn_of_long_tail(samples, plan, "the limits of the mean")
 
     def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
         with collecting_warnings() as said:

@@ -15,11 +15,12 @@ from dominance import (
     InvarianceCheck,
     LMWTest,
     LSWTest,
+    NonDominanceTest,
     PairwiseDominance,
     StationaryBootstrap,
     WMWDominanceTest,
 )
-from tests.support import every_test, quick
+from tests.support import TESTS, every, quick
 
 RNG = np.random.default_rng(0)
 INCOME, OTHER = RNG.lognormal(8, 1, (2, 300))
@@ -38,7 +39,7 @@ def events(n, k):
     return np.arange(n) < k
 
 
-@every_test
+@every([*TESTS, DominanceBands, NonDominanceTest])
 def test_rare_events(kind):
     assert "rare events: 99.8% are 0" in said(quick(kind), events(1000, 1), events(9000, 18))
 
@@ -46,11 +47,11 @@ def test_rare_events(kind):
 @pytest.mark.parametrize(
     ("data", "params", "words"),
     [
-        ((INCOME[:30], np.tile(OTHER, 3)), {}, "only 30 values. With fewer than 63 beside"),
+        ((INCOME[:15], np.tile(OTHER, 3)), {}, "only 15 values. With fewer than 24 beside"),
         (
             (INCOME[:200] * events(200, 4), np.tile(OTHER, 6) * events(1800, 36)),
             {},
-            "about 4 others",
+            "about 4 other values",
         ),
         ((INCOME, OTHER), {"cutoff": 300}, "at the cutoff or better"),
         ((FIVE, FIVE + events(300, 6)), {"paired": True}, "only 6 of the pairs"),
@@ -142,13 +143,13 @@ def test_ordinary_data_get_no_warning(shape):
     assert [message for seed in range(60) for message in warnings_for(shape, seed)] == []
 
 
-def test_a_long_tail_in_a_small_sample_matters_sooner_above_first_order(rng):
-    small, large = rng.lognormal(size=50), rng.lognormal(size=1000)
-    with pytest.warns(DominanceWarning, match="so long a tail that 50 of them are too few"):
+def test_a_very_long_tail_in_a_small_sample_matters_above_first_order(rng):
+    small, large = rng.lognormal(size=40), np.append(rng.lognormal(size=1999), 500)
+    with pytest.warns(DominanceWarning, match="so long a tail that 40 of them are too few"):
         DominanceBands(order=2, n_bootstrap=20).fit(small, large)
     with warnings.catch_warnings(action="error"):
         DominanceBands(order=1, n_bootstrap=20).fit(small, large)
-        DominanceBands(order=2, n_bootstrap=20).fit(rng.lognormal(size=1000), large)
+        DominanceBands(order=2, n_bootstrap=20).fit(rng.lognormal(size=2000), large)
 
 
 def test_whole_clusters_may_be_blank_by_chance(rng):

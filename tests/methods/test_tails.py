@@ -160,8 +160,8 @@ def test_refusals(two, test, message):
 
 def test_parts_keep_their_order_and_tuning_and_warn_once(rng):
     test = quick(CombinedTest, [MaxTTest(order=2), LSWTest(order=2)]).set_params(tests__0__tau=3)
-    with pytest.warns(DominanceWarning, match="only 12 values") as caught:
-        test.fit(*rng.normal(size=(2, 12)))
+    with pytest.warns(DominanceWarning, match="only 9 values") as caught:
+        test.fit(*rng.normal(size=(2, 9)))
     assert (test.result_.order, test.tests_["Max-t"].tau_, len(caught)) == (2, 3, 1)
 
 

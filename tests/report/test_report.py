@@ -225,5 +225,5 @@ def test_the_page_is_self_contained_and_keeps_text_as_text(tmp_path):
 
 def test_warnings_reach_the_page():
     with pytest.warns(DominanceWarning, match="clusters"):
-        fitted = report(*normal(), fit={"clusters": tuple(np.arange(800).reshape(2, -1) // 50)})
+        fitted = report(*normal(), fit={"clusters": tuple(np.arange(800).reshape(2, -1) // 200)})
     assert "Warning: " in fitted.to_html()

@@ -9,10 +9,11 @@ from scipy import linalg, stats
 from dominance import (
     BarrettDonaldTest,
     DominanceBands,
+    DominanceWarning,
     DonaldHsuTest,
     ReplicateWeights,
 )
-from tests.support import quick, quiet
+from tests.support import every_bootstrap_estimator, quick, quiet
 
 
 def information_of(values, groups, **design):
@@ -106,3 +107,18 @@ def test_replicates_count_only_the_strata_of_a_region(rng):
     # Three strata of variance 1/9 each, and 27 of 1/729 each.
     expected = (3 / 9 + 27 / 729) ** 2 / (3 / 9**2 + 27 / 729**2)
     assert test.result_.degrees_of_freedom == pytest.approx(expected, abs=0.051)
+
+
+@every_bootstrap_estimator
+@pytest.mark.parametrize(
+    ("sizes", "message"),
+    [([40] * 3, "only 3 clusters"), ([2000, *[1] * 30], "So few clusters or rows carry")],
+)
+def test_every_estimator_warns_if_the_variance_is_a_guess(kind, sizes, message, rng):
+    X, y, design = two_arms(rng, sizes)
+    if len(sizes) > 3:
+        # The other sample is ordinary.
+        design["clusters"][y] = 100 + np.arange(y.sum()) // 10
+    with pytest.warns(DominanceWarning) as caught:
+        quick(kind).fit(X, y, **design)
+    assert any(message in str(warning.message) for warning in caught)

@@ -89,11 +89,6 @@ def test_a_stray_weight_warns(two):
         quick(LSWTest).fit(*two, sample_weight=(None, [1e6, *[1] * 59]))
 
 
-def test_few_clusters_warn(survey):
-    with pytest.warns(DominanceWarning, match="only 19 clusters"):
-        fit(quick(LSWTest), survey.head(190))
-
-
 @pytest.mark.parametrize(
     ("change", "message"),
     [

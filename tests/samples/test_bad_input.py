@@ -142,7 +142,7 @@ def test_time_series_refuse_survey_designs(test):
     ("data", "params", "message"),
     [
         ((A, A > 9), {}, r"shape \(n, 1\)"),
-        ((A[:19], B), {}, "only 19 values.*permutation"),
+        ((A[:9], B), {}, "only 9 values.*permutation"),
         ((A, A**2), {"paired": True}, "identical rankings"),
         ((A, A[::-1]), {"ties": "step"}, "share 30 value"),
         ((A, B), {"method": "asymptotic", "tau": 0.5}, "no contact set"),
