@@ -7,7 +7,7 @@ from dominance._standard_errors.long_tails import MOST_SKEWNESS, find_clear_skew
 from dominance.exceptions import warn
 from dominance.resampling._plan import DrawPlan
 
-# Below these numbers, tests rejected in over about 9% of runs in `benchmarks.level`.
+# These limits were chosen with `benchmarks.level`, whose hard designs include some just above them.
 # A sample needs this many informative rows, and weights that leave it worth so many.
 _FEWEST_ROWS = 10
 _LEAST_WORTH = 5
@@ -33,27 +33,41 @@ def count_informative(samples: Samples) -> float:
 
 
 def warn_of_little_information(samples: Samples, plan: DrawPlan) -> None:
+    shortage = (
+        _describe_few_rows(samples, min(samples.sizes), _FEWEST_ROWS)
+        or _describe_lopsided_sizes(samples, plan)
+        or _describe_few_unequal_pairs(samples)
+    )
+    if shortage:
+        warn(f"{shortage}, p-values and limits may be overconfident. {_EXACT}")
+
+
+def _describe_few_rows(samples: Samples, n_rows: float, needed: int, noun: str = "values") -> str:
+    """Empty if the smaller sample's `n_rows` hold the `needed` number of informative ones."""
+    informative = round(n_rows * samples.informative_share())
+    if informative >= needed:
+        return ""
+    if round(n_rows) < needed:
+        return f"A sample has only {n_rows:.0f} {noun}. With fewer than {needed}"
+    return (
+        f"Few values carry information, as with rare events: {_describe_commonest(samples)}, which "
+        f"leaves the smaller sample about {informative} other {noun}. With fewer than {needed}"
+    )
+
+
+def _describe_lopsided_sizes(samples: Samples, plan: DrawPlan) -> str:
     smaller, larger = sorted(plan.effective_sizes(samples))
-    share, ratio = samples.informative_share(), smaller / larger
+    ratio = smaller / larger
     needed = round(_FEWEST_IF_LOPSIDED * (1 - ratio) ** 2 / (1 + ratio))
-    n_rows, noun, beside = min(samples.sizes), "values", ""
-    if round(n_rows * share) < _FEWEST_ROWS or round(smaller * share) >= needed:
-        needed = _FEWEST_ROWS
-    else:
-        n_rows = round(smaller)
-        noun = "independent values' worth" if plan.has_own_variance else noun
-        beside = f" beside a sample {1 / ratio:,.0f} times larger"
-    problem = f"With fewer than {needed}{beside}, p-values and limits may be overconfident."
-    if n_rows < needed:
-        warn(f"A sample has only {n_rows} {noun}. {problem} {_EXACT}")
-    elif beside or round(n_rows * share) < needed:
-        warn(
-            f"Few values carry information, as with rare events: {_describe_commonest(samples)}, "
-            f"which leaves the smaller sample about {n_rows * share:.0f} other {noun}. "
-            f"{problem} {_EXACT}"
-        )
-    elif samples.paired and 0 < (n_unequal := _count_unequal_pairs(samples)) < needed:
-        warn(f"The members differ in only {n_unequal} of the pairs. {problem} {_EXACT}")
+    noun = "independent values' worth" if plan.has_own_variance else "values"
+    shortage = _describe_few_rows(samples, smaller, needed, noun)
+    return shortage and f"{shortage} beside a sample {1 / ratio:,.0f} times larger"
+
+
+def _describe_few_unequal_pairs(samples: Samples) -> str:
+    if not (samples.paired and 0 < (n_unequal := _count_unequal_pairs(samples)) < _FEWEST_ROWS):
+        return ""
+    return f"The members differ in only {n_unequal} of the pairs. With fewer than {_FEWEST_ROWS}"
 
 
 def _describe_commonest(samples: Samples) -> str:
