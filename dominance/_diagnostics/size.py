@@ -95,8 +95,7 @@ def warn_of_identical_rankings(samples: Samples) -> None:
 
 def warn_of_survey(samples: Samples, plan: DrawPlan) -> None:
     for margin, label in zip(samples.margins, samples.labels, strict=True):
-        # Kish's effective size, for weights that average 1.
-        worth = margin.size if margin.weights is None else margin.size / np.mean(margin.weights**2)
+        worth = margin.size / margin.kish_effect()
         if worth < _LEAST_WORTH and margin.size >= _FEWEST_ROWS and samples.adjustment is None:
             warn(
                 f"The weights of sample {label!r} are so unequal that its {margin.size:,} rows are "

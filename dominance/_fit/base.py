@@ -19,7 +19,7 @@ from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._functionals.contact_bins import find_contact_places
 from dominance._functionals.statistic import Prepared, Statistic
 from dominance._samples.samples import Samples
-from dominance._standard_errors.long_tails import widen_for_skewness
+from dominance._standard_errors.long_tails import find_exposure, widen_for_skewness
 from dominance._standard_errors.thresholds import MAX_ORDER
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.single import summarise_test
@@ -86,8 +86,8 @@ class DominanceTest(Exports, TwoSampleEstimator):
         return "difference"
 
     def _exposure_to_tails(self) -> float:
-        """How much the statistic moves like a mean. At first order, most see only the ranks."""
-        return 1.0 if self._order() > 1 else 0.0
+        """How much the statistic moves like a mean."""
+        return find_exposure(self._order())
 
     def _prepare(self, samples: Samples, seed: int) -> Prepared:
         if objection := self._objection(samples):

@@ -15,6 +15,7 @@ from dominance._functionals.integral import Weight, integral_of_gap
 from dominance._functionals.statistic import Statistic, log_log
 from dominance._parameters import NanPolicy, check_number
 from dominance._samples.samples import Samples
+from dominance._standard_errors.long_tails import find_exposure
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -126,8 +127,7 @@ class LSWTest(DominanceTest):
             )
 
     def _exposure_to_tails(self) -> float:
-        # The area between two cdfs is a difference of means. A higher power sees less of a tail.
-        return super()._exposure_to_tails() or min(1 / self.power, 1)
+        return find_exposure(self._order(), self.power)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.kappa == "auto":

@@ -15,6 +15,7 @@ from dominance._functionals.derivative import Functional
 from dominance._functionals.statistic import Statistic
 from dominance._parameters import NanPolicy, check_choice, check_number
 from dominance._samples.samples import Samples
+from dominance._standard_errors.long_tails import find_exposure
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Feature, Resampling
 
@@ -124,9 +125,8 @@ class NumericalDeltaTest(DominanceTest):
         check_choice("functional", self.functional, list(_POWERS))
 
     def _exposure_to_tails(self) -> float:
-        # The area between two cdfs is a difference of means. A higher power sees less of a tail.
         power = _POWERS[self.functional]
-        return super()._exposure_to_tails() or (0.0 if power == MAXIMUM else 1 / power)
+        return find_exposure(self._order(), np.inf if power == MAXIMUM else power)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.step == "auto":

@@ -47,6 +47,10 @@ class Margin:
     def row_weights(self) -> np.ndarray:
         return np.ones(self.size) if self.weights is None else self.weights
 
+    def kish_effect(self) -> float:
+        """Kish's design effect: by how much unequal weights raise the variance of a mean."""
+        return 1.0 if self.weights is None else max(float(np.mean(self.weights**2)), 1.0)
+
 
 class Replicates(NamedTuple):
     """One sample's `rows` in the user's `array` of replicate weights, and their own `weights`."""

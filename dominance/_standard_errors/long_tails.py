@@ -62,6 +62,15 @@ def _measure_pooled_skewness(samples: Samples) -> float:
     return float(third / variance**1.5)
 
 
+def find_exposure(order: int, power: float = np.inf) -> float:
+    """How much a statistic moves like a mean, if it integrates this power of a gap between curves.
+
+    The area between two cdfs is a difference of means. A higher power sees less of a tail, and a
+    maximum, whose power is infinite, sees only the ranks.
+    """
+    return 1.0 if order > 1 else min(1 / power, 1)
+
+
 def widen_for_skewness(plan: DrawPlan, samples: Samples, exposure: float) -> DrawPlan:
     """For a test whose statistic has this `exposure` to the skewness of the means' difference.
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dominance._samples.samples import Samples
+from dominance.resampling._information import round_off
 from dominance.resampling._sampler import Sampler
 
 # The pooled 10th, 30th, 50th, 70th and 90th percentiles.
@@ -43,5 +44,4 @@ def measure_design_effects(samples: Samples, sampler: Sampler) -> DesignEffects:
         iid += [*own, joint]
     measurable = (design > 1e-25) & (iid > 1e-25)
     effects = np.divide(design, iid, out=np.ones(3), where=measurable)
-    # Rounding that depends on row order must not reach the thresholds or the result.
-    return DesignEffects(*(float(f"{effect:.6g}") for effect in effects))
+    return DesignEffects(*map(round_off, effects))

@@ -35,8 +35,8 @@ class Information(NamedTuple):
     @classmethod
     def judge(cls, counted: float, effective: float, understatement: float = 1) -> "Information":
         """From the degrees of freedom by a count of the units, and by their weights."""
-        effective = round(_rounded(max(effective, 1)), 1)
-        understatement = _rounded(max(understatement, 1))
+        effective = round(round_off(max(effective, 1)), 1)
+        understatement = round_off(max(understatement, 1))
         degrees = effective if effective < _CLEAR_LOSS * counted else counted
         if degrees >= _FEWEST_DEGREES and understatement <= _MOST_UNDERSTATEMENT:
             return cls(counted)
@@ -46,12 +46,12 @@ class Information(NamedTuple):
         """With standard errors that fall short by this further factor."""
         if factor == 1:
             return self
-        understatement = _rounded(self.understatement * factor**2)
+        understatement = round_off(self.understatement * factor**2)
         return self._replace(understatement=understatement, scarcity=self.scarcity or scarcity)
 
 
-def _rounded(number: float) -> float:
-    """Rounding that depends on the order of the rows must not reach the result."""
+def round_off(number: float) -> float:
+    """To six digits, so that rounding that depends on the rows' order cannot reach a result."""
     return float(f"{number:.6g}")
 
 

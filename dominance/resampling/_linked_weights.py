@@ -29,8 +29,8 @@ def find_widening_for_link(samples: Samples) -> float:
 def _estimate_skewness(margin: Margin) -> float:
     if margin.weights is None:
         return 0.0
-    # Kish's design effect, for weights that average 1. Its logarithm is the variance of theirs.
-    effect = max(float(np.mean(margin.weights**2)), 1)
+    # For lognormal weights, the logarithm of Kish's effect is the variance of their logarithms.
+    effect = margin.kish_effect()
     if_fully_linked = _SKEWNESS_PER_SLOPE * (np.log(effect) * effect**3 / margin.size) ** 0.5
     if if_fully_linked < _LEAST_SKEWNESS or margin.positions.size < 2:
         return 0.0
