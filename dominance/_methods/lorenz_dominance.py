@@ -37,6 +37,16 @@ def observe_lorenz_dominance(G: ObservedGap, tau: float) -> Statistic:
     return Statistic(statistic, root_T, kernel, lambda: (G.points, G.values, contact_set))
 
 
+def _lead_by_shares(samples: Samples) -> Samples:
+    """Pooled ranks change when one sample is rescaled, so they must not decide the draws."""
+    keys = []
+    for margin in samples.margins:
+        atoms = samples.grid[margin.positions]
+        relative = np.float32(atoms / (atoms[-1] or 1))
+        keys.append((np.array([margin.size]), margin.cdf, relative))
+    return samples.led_by(keys)
+
+
 class LorenzDominanceTest(LorenzTest):
     """Test whether the first sample is shared at least as equally as the second.
 
@@ -136,13 +146,7 @@ class LorenzDominanceTest(LorenzTest):
         return -1.0
 
     def _bind(self, samples: Samples, seed: int) -> DrawPlan:
-        # Pooled ranks change when one sample is rescaled, so they must not decide the draws.
-        keys = []
-        for margin in samples.margins:
-            atoms = samples.grid[margin.positions]
-            relative = np.float32(atoms / (atoms[-1] or 1))
-            keys.append((np.array([margin.size]), margin.cdf, relative))
-        return super()._bind(samples.led_by(keys), seed)
+        return super()._bind(samples.memo("led by shares", lambda: _lead_by_shares(samples)), seed)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         tau = self._resolve_tau(samples)

@@ -223,7 +223,9 @@ class Samples:
         """Rows at the commonest value say almost nothing. This is the share of the others."""
         total = sum(self.sizes)
         # Where most values are distinct, this is near enough, and spares a pass over them.
-        most = 1 if self.grid.size > max(total / 2, 1000) else self.pooled_masses().max()
+        if self.grid.size > max(total / 2, 1000):
+            return 1.0
+        most = self.memo("commonest", lambda: self.pooled_masses().max())
         return float(1 - (most - 1) / (total - 1))
 
     def memo(self, key: Hashable, compute: Callable[[], Value]) -> Value:

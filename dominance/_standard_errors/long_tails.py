@@ -35,6 +35,8 @@ _LONG = 0.25
 _SLOPE_FOR_TESTS = 0.85
 _SLOPE_FOR_MEAN = 3.5
 _SLOPE_FOR_SHORTFALLS = 2
+# These put one end of the sorted values first.
+_WORSE_END, _BETTER_END = slice(None), slice(None, None, -1)
 
 
 class _Tail(NamedTuple):
@@ -85,26 +87,26 @@ def widen_for_skewness(plan: DrawPlan, samples: Samples, exposure: float) -> Dra
 
 def find_widening_of_mean(samples: Samples, plan: DrawPlan) -> float:
     """The factor on the limits of a mean: 1, unless a tail clearly has no finite variance."""
-    index, error = max(_measure_tails(samples, plan))
+    index, error = max(_measure_tails(samples, plan, [_WORSE_END, _BETTER_END]))
     is_heavy = index - _LEAST_ERRORS * error > _HEAVY
     return 1 + _SLOPE_FOR_MEAN * (min(index, 1) - _HEAVY) if is_heavy else 1.0
 
 
 def find_widening_of_shortfalls(samples: Samples, plan: DrawPlan) -> float:
     """The factor on a band above first order, whose far end rests on the worst values alone."""
-    index, error = _measure_tails(samples, plan)[0]
+    [(index, error)] = _measure_tails(samples, plan, [_WORSE_END])
     least = min(index, 1) - error / 2
     return 1 + _SLOPE_FOR_SHORTFALLS * (least - _NORMAL) if least > _LONG else 1.0
 
 
-def _measure_tails(samples: Samples, plan: DrawPlan) -> list[_Tail]:
-    """The tails of the worse and of the better pooled values."""
+def _measure_tails(samples: Samples, plan: DrawPlan, ends: list[slice]) -> list[_Tail]:
+    """The tails at these ends of the pooled values."""
     source = samples.unbinned
     if source.grid.size < _FEWEST_VALUES:
-        return [_Tail(0, 0)] * 2
+        return [_Tail(0, 0)] * len(ends)
     points, masses = Axis.of(source).points, source.pooled_masses()
     worth = sum(plan.effective_sizes(source)) / sum(source.sizes)
-    return [_measure_tail(points[::step], masses[::step], worth) for step in (1, -1)]
+    return [_measure_tail(points[end], masses[end], worth) for end in ends]
 
 
 def _measure_tail(points: np.ndarray, masses: np.ndarray, worth: float) -> _Tail:

@@ -41,7 +41,8 @@ def test_the_tail_index_is_hills(rng):
     values = np.sort(rng.pareto(1.5, 400))
     excesses = values - values[0]
     expected = np.mean(np.log(excesses[-50:] / excesses[-51]))
-    worse, better = long_tails._measure_tails(*prepared(values[::2], values[1::2]))
+    ends = [long_tails._WORSE_END, long_tails._BETTER_END]
+    worse, better = long_tails._measure_tails(*prepared(values[::2], values[1::2]), ends)
     assert better.hill_index == pytest.approx(expected)
     assert worse.hill_index < 0.01
 
