@@ -33,4 +33,8 @@ HARD_DESIGNS = {
     "equal means at second order, long tail at the bad end": Design(
         Outcome("lognormal", 1, False, null=EQUAL_MEANS), Rows((300, 300)), order=2
     ),
+    # These are only just large enough to get no warning.
+    "10 rows a sample": Design(_NORMAL, Rows((10, 10))),
+    "25 rows against 1,000": Design(Outcome("lognormal", 1), Rows((25, 1000))),
+    "4 clusters a sample": Design(_NORMAL, Clusters((4, 4), 20, "equal", 0, correlation=0.3)),
 }

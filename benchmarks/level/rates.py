@@ -10,6 +10,14 @@ _SILENT, _WRONG = "silent: ", "wrong: "
 # A design holds its level if no claim is wrong more often than this.
 MOST_WRONG = 9
 _OFTEN_WARNED = 5
+# The kinds of claim, each with a pattern for the start of its claims' names.
+KINDS = {
+    "tests": "(?!Non-dominance|Report|Band|Limits)",
+    "non-dominance": "Non-dominance",
+    "finding": "Report",
+    "band": "Band",
+    "limits": "Limits",
+}
 
 
 def count_errors(design: Design, rng: np.random.Generator) -> dict[str, bool]:
@@ -32,7 +40,7 @@ def is_doubtful(rates: pd.DataFrame) -> pd.Series:
 
 
 def summarise(rates: pd.DataFrame) -> pd.DataFrame:
-    """For each design, the claim that is most often wrong without a warning, and the most wrong."""
+    """Each rate is that of the design's worst claim. Those of the `KINDS` had no warning."""
     silent, wrong = (rates.filter(like=prefix).fillna(0) for prefix in (_SILENT, _WRONG))
     return rates[["design", "repetitions"]].assign(
         **{
@@ -40,5 +48,6 @@ def summarise(rates: pd.DataFrame) -> pd.DataFrame:
             "wrong without a warning": silent.max(axis=1),
             "wrong": wrong.max(axis=1),
             "warned": rates["warned"],
-        }
+        },
+        **{kind: silent.filter(regex=_SILENT + start).max(axis=1) for kind, start in KINDS.items()},
     )

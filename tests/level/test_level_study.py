@@ -88,3 +88,10 @@ def test_a_design_is_run_again_only_if_its_verdict_is_in_doubt():
     )
     assert is_doubtful(rates).tolist() == [False, True, True, False]
     assert summarise(rates)["wrong without a warning"].tolist() == [5, 12, 0, 0]
+
+
+def test_each_kind_of_claim_has_the_rate_of_its_worst():
+    silent = {"LSW": 1, "Max-t, reversed": 2, "Band": 9, "Band's quantiles": 3, "Limits, mean": 4}
+    rates = pd.DataFrame([{f"silent: {claim}": rate for claim, rate in silent.items()}])
+    (row,) = summarise(rates.assign(design="any", repetitions=200, warned=0)).to_dict("records")
+    assert (row["tests"], row["band"], row["limits"], row["worst claim"]) == (2, 9, 4, "Band")
