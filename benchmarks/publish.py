@@ -16,6 +16,7 @@ from benchmarks.report import FIGURES
 from benchmarks.summaries import (
     agreement,
     covariates_power,
+    covariates_random,
     coverage,
     failures,
     false_rejections,
@@ -39,6 +40,7 @@ def build_table(name: str) -> pd.DataFrame:
         "coverage": coverage,
         "failures": failures,
         "covariates_power": covariates_power,
+        "covariates_random": covariates_random,
         "methods_and_resamplings": compatibility.methods_and_resamplings,
         "resamplings_and_data": compatibility.resamplings_and_data,
         "limits": lambda: ranges("limits", r"^(WMW(, tau=inf)?|.*Donald.*?|LSW), "),

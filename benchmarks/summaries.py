@@ -137,6 +137,26 @@ def covariates_power() -> pd.DataFrame:
     return pd.DataFrame(shown).rename_axis("design; unadjusted in brackets").reset_index()
 
 
+def covariates_random() -> pd.DataFrame:
+    """The designs that were run most often, worst first, and the others' largest rates."""
+    cells = read("covariates_random").drop(columns="refused")
+    parts = cells["design"].str.removeprefix("n = ").str.split(": ", expand=True)
+    cells["design"] = (
+        parts[0] + " rows, " + (parts[1].str.count(",") + 1).map("{} covariates".format)
+    )
+    is_confirmed = cells["repetitions"] == cells["repetitions"].max()
+    others = (
+        cells[~is_confirmed]
+        .groupby("repetitions")
+        .agg(
+            {"design": lambda names: f"{names.size} others, at worst"}
+            | dict.fromkeys(cells.columns[2:], "max")
+        )
+    )
+    confirmed = cells[is_confirmed].sort_values("WMW", ascending=False)
+    return pd.concat([confirmed, others[::-1].reset_index()]).round(1)
+
+
 def power() -> pd.DataFrame:
     """Every test's power, and the most by which it falls short of the best on any design."""
     table = read("tails_power").drop(columns="repetitions").set_index("design")
