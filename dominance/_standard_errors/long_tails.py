@@ -12,6 +12,7 @@ import numpy as np
 from dominance._curves.axis import Axis
 from dominance._curves.rounding import NOISE
 from dominance._samples.samples import Samples
+from dominance.resampling._linked_weights import find_widening_for_link, measure_links
 from dominance.resampling._plan import DrawPlan
 
 # With fewer distinct values than this, there is no tail to miss.
@@ -53,8 +54,12 @@ def find_clear_skewness(samples: Samples, plan: DrawPlan, least: float) -> float
     lopsidedness = (1 / n1**2 - 1 / n2**2) / (1 / n1 + 1 / n2) ** 1.5
     if abs(lopsidedness) * sum(samples.sizes) ** 0.5 < least or samples.grid.size < _FEWEST_VALUES:
         return 0.0
-    skewness = lopsidedness * samples.memo("skewness", lambda: _measure_pooled_skewness(samples))
+    skewness = lopsidedness * _find_pooled_skewness(samples)
     return skewness if abs(skewness) > least else 0.0
+
+
+def _find_pooled_skewness(samples: Samples) -> float:
+    return samples.memo("skewness", lambda: _measure_pooled_skewness(samples))
 
 
 def _measure_pooled_skewness(samples: Samples) -> float:
@@ -82,6 +87,18 @@ def widen_for_skewness(plan: DrawPlan, samples: Samples, exposure: float) -> Dra
         return plan
     skewness = exposure * find_clear_skewness(samples, plan, _HARMFUL_SKEWNESS / abs(exposure))
     factor = 1 + _SLOPE_FOR_TESTS * min(max(skewness, 0), MOST_SKEWNESS)
+    return widen_for_linked_tail(_widened(plan, factor), samples, abs(exposure))
+
+
+def widen_for_linked_tail(plan: DrawPlan, samples: Samples, exposure: float = 1) -> DrawPlan:
+    """If weights follow the outcome into a long tail, more is needed than every plan allows."""
+    if samples.grid.size < 3 or not measure_links(samples).any():
+        return plan
+    needed = find_widening_for_link(samples, _find_pooled_skewness(samples), exposure)
+    return _widened(plan, needed / find_widening_for_link(samples))
+
+
+def _widened(plan: DrawPlan, factor: float) -> DrawPlan:
     return replace(plan, information=plan.information.widened(factor, "the tail is long"))
 
 

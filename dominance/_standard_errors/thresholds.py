@@ -8,6 +8,7 @@ from dominance._curves.axis import Axis
 from dominance._curves.difference import Difference, observed_difference
 from dominance._curves.moments import CurveReader
 from dominance._samples.samples import Samples
+from dominance._standard_errors.long_tails import widen_for_linked_tail
 from dominance.resampling._plan import Bins, DrawPlan
 
 # The kernels know the moments up to the fourth, which give the variance at third order.
@@ -67,6 +68,7 @@ class Thresholds:
             )
             return cls(samples.grid, curve, rows, share, (one, other), 1.0, drawn, plan)
 
+        plan = widen_for_linked_tail(plan, samples)
         axis = difference.axis
         knots = samples.grid
         atoms = Axis.of(drawn).points

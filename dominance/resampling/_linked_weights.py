@@ -5,6 +5,7 @@ them, and its variance is too small. The constants were chosen with `benchmarks.
 """
 
 import numpy as np
+from scipy import special
 
 from dominance._samples.samples import Margin, Samples
 
@@ -12,29 +13,61 @@ from dominance._samples.samples import Margin, Samples
 _LEAST_ERRORS = 3.5
 # With lognormal weights, an estimate's skewness is about this multiple of the link's slope.
 _SKEWNESS_PER_SLOPE = 5
+# Kish's effect is taken to be at most this many times what the sample shows.
+_MOST_UNSEEN = 1.5
+# A mean's skewness grows by this share for each unit of the values' own, up to so many units.
+_GROWTH_WITH_TAIL = 0.3
+_LONGEST_TAIL = 6
+# Ties and a tail together raise the skewness by less than this factor.
+_MOST_GROWTH = 8
 # Beyond this skewness, standard errors grow by the slope, up to the most.
-_LEAST_SKEWNESS = 0.7
+_LEAST_SKEWNESS = 0.5
 _SLOPE = 0.35
 _MOST_WIDENING = 2.0
 
 
-def find_widening_for_link(samples: Samples) -> float:
-    """The factor by which standard errors fall short. Balancing allows for its weights itself."""
-    if samples.adjustment is not None:
-        return 1.0
-    skewness = max(map(_estimate_skewness, samples.margins))
+def find_widening_for_link(samples: Samples, tail: float = 0, exposure: float = 1) -> float:
+    """The factor by which standard errors fall short.
+
+    An estimate suffers more if the heavy rows lie in a long tail, as far as it has an `exposure` to
+    that. `tail` is the skewness of the values.
+    """
+    own = measure_links(samples)
+    growth = 1 + _GROWTH_WITH_TAIL * exposure * np.clip(tail * np.sign(own), 0, _LONGEST_TAIL)
+    skewness = float(np.max(abs(own) * growth))
     return min(1 + _SLOPE * skewness, _MOST_WIDENING) if skewness > _LEAST_SKEWNESS else 1.0
 
 
+def measure_links(samples: Samples) -> np.ndarray:
+    """The skewness that each sample's weights give its estimates, with the sign of the link."""
+    if samples.adjustment is not None:
+        # Balancing allows for its weights itself.
+        return np.zeros(2)
+    origin = samples.origin or samples
+    return origin.memo("links", lambda: np.array(list(map(_estimate_skewness, origin.margins))))
+
+
 def _estimate_skewness(margin: Margin) -> float:
-    if margin.weights is None:
+    if margin.weights is None or margin.positions.size < 2:
         return 0.0
-    # For lognormal weights, the logarithm of Kish's effect is the variance of their logarithms.
-    effect = margin.kish_effect()
-    if_fully_linked = _SKEWNESS_PER_SLOPE * (np.log(effect) * effect**3 / margin.size) ** 0.5
-    if if_fully_linked < _LEAST_SKEWNESS or margin.positions.size < 2:
+    shown = margin.kish_effect()
+    if _MOST_GROWTH * _if_fully_linked(_MOST_UNSEEN * shown, margin.size) < _LEAST_SKEWNESS:
         return 0.0
-    counts = np.bincount(margin.row_atoms())
-    ranks = (np.cumsum(counts) - counts / 2)[margin.row_atoms()]
-    link = abs(np.corrcoef(ranks, np.log(margin.weights))[0, 1])
-    return float(link * if_fully_linked) if link * margin.size**0.5 > _LEAST_ERRORS else 0.0
+    logs, counts = np.log(margin.weights), np.bincount(margin.row_atoms())
+    ranks = np.cumsum(counts) - counts / 2
+    row_ranks = ranks[margin.row_atoms()]
+    link = np.corrcoef(row_ranks, logs)[0, 1] if np.ptp(logs) else 0.0
+    if abs(link) * margin.size**0.5 <= _LEAST_ERRORS:
+        return 0.0
+    # A sample that lacks the heaviest rows shows too small an effect, just when that matters. The
+    # variance of the logarithms gives the effect of lognormal weights, and hardly depends on them.
+    effect = np.clip(np.exp(logs.var()), shown, _MOST_UNSEEN * shown)
+    # Ties hide part of a link: this is the correlation that a full one would show, as in a
+    # polyserial correlation. They also leave fewer rows to carry the estimate.
+    cuts = special.ndtri(np.cumsum(counts)[:-1] / margin.size)
+    most = np.sum(np.diff(ranks) * np.exp(-(cuts**2) / 2)) / (2 * np.pi) ** 0.5 / row_ranks.std()
+    return float(np.clip(link / most, -1, 1) * _if_fully_linked(effect, margin.size * most))
+
+
+def _if_fully_linked(effect: float, size: float) -> float:
+    return float(_SKEWNESS_PER_SLOPE * (np.log(effect) * effect**3 / size) ** 0.5)

@@ -74,7 +74,7 @@ class DrawPlan:
         effects = origin.memo(("effects", sampler), lambda: measure_design_effects(origin, sampler))
         if samples.is_swapped:
             effects = DesignEffects(effects.second, effects.first, effects.difference)
-        link = origin.memo("link", lambda: find_widening_for_link(origin))
+        link = find_widening_for_link(samples)
         # Within a stratum, more of one sample can mean less of the other.
         has_strata = samples.survey is not None and bool(samples.survey.names)
         return cls(

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.level.design import Design
+from benchmarks.level.design import Design, Weights
 from benchmarks.level.known import HARD_DESIGNS
 from benchmarks.level.outcomes import Outcome, Truth
 from benchmarks.level.sampling import Rows
@@ -19,6 +19,7 @@ from tests.support import margin, quiet
 
 pytestmark = quiet
 REPETITIONS = 400
+LINKED = Weights(0.3, links=(0.8, 0))
 PARETO = Outcome("Pareto", 1.5, null="equal among the worse values")
 
 
@@ -43,8 +44,10 @@ def small_against_large(order):
         (WMWDominanceTest, HARD_DESIGNS["replicate weights, one group in 3 of 30 strata"]),
         (DonaldHsuTest, small_against_large(order=2)),
         (NumericalDeltaTest, small_against_large(order=1)),
+        (NumericalDeltaTest, Design(Outcome("Pareto", 2), Rows((500, 500)), LINKED)),
+        (DonaldHsuTest, Design(Outcome("mostly zero", 0.8), Rows((600, 600)), LINKED)),
     ],
-    ids=["unequal clusters", "a region", "second order", "an integral"],
+    ids=["clusters", "a region", "second order", "an integral", "heavy tail rows", "linked ties"],
 )
 def test_a_test_holds_its_level(kind, design):
     order = {"order": 2} if design.order == 2 else {}
