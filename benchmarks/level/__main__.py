@@ -11,7 +11,7 @@ from benchmarks.report import repeat, run_studies, screen
 
 # The corrections and warnings were developed on the designs of seeds 1 and 2. After any change to
 # them, the run that is published needs a seed that has not been used.
-SEED = 1
+SEED = 31
 N_DESIGNS = 200
 STAGES = [200, 600, 2000]
 

@@ -12,10 +12,11 @@ from dominance._decision.result import CurveKind
 from dominance._fit.estimator import RandomState
 from dominance._fit.lorenz_base import LorenzTest
 from dominance._functionals.lorenz_gap import ObservedGap
-from dominance._functionals.statistic import Statistic
+from dominance._functionals.statistic import Prepared, Statistic
 from dominance._parameters import NanPolicy
 from dominance._samples.samples import Samples
-from dominance.resampling._plan import DrawPlan
+from dominance._standard_errors.long_tails import widen_for_lorenz_curves
+from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Resampling
 
 
@@ -142,11 +143,14 @@ class LorenzDominanceTest(LorenzTest):
         return ""
 
     def _exposure_to_tails(self) -> float:
-        # A sample that lacks its tail looks poorer, but more equal.
-        return -1.0
+        # The shares of a total have an allowance of their own, which does not depend on units.
+        return 0.0
 
     def _bind(self, samples: Samples, seed: int) -> DrawPlan:
         return super()._bind(samples.memo("led by shares", lambda: _lead_by_shares(samples)), seed)
+
+    def _prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
+        return super()._prepare_by(samples, widen_for_lorenz_curves(plan, samples), bins)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         tau = self._resolve_tau(samples)

@@ -36,6 +36,9 @@ _LONG = 0.25
 _SLOPE_FOR_TESTS = 0.85
 _SLOPE_FOR_MEAN = 3.5
 _SLOPE_FOR_SHORTFALLS = 2
+# Beside a far larger sample, a Lorenz curve's bias counts like this much more skewness.
+_LORENZ_BIAS = 2.5
+_SLOPE_FOR_LORENZ = 0.7
 # These put one end of the sorted values first.
 _WORSE_END, _BETTER_END = slice(None), slice(None, None, -1)
 
@@ -59,14 +62,15 @@ def find_clear_skewness(samples: Samples, plan: DrawPlan, least: float) -> float
 
 
 def _find_pooled_skewness(samples: Samples) -> float:
-    return samples.memo("skewness", lambda: _measure_pooled_skewness(samples))
+    return samples.memo(
+        "skewness", lambda: _measure_skewness(Axis.of(samples).points, samples.pooled_masses())
+    )
 
 
-def _measure_pooled_skewness(samples: Samples) -> float:
-    points, masses = Axis.of(samples).points, samples.pooled_masses()
+def _measure_skewness(points: np.ndarray, masses: np.ndarray) -> float:
     deviations = points - np.average(points, weights=masses)
     variance, third = (np.average(deviations**power, weights=masses) for power in (2, 3))
-    return float(third / variance**1.5)
+    return float(third / variance**1.5) if variance > NOISE**2 else 0.0
 
 
 def find_exposure(order: int, power: float = np.inf) -> float:
@@ -85,9 +89,9 @@ def widen_for_skewness(plan: DrawPlan, samples: Samples, exposure: float) -> Dra
     """
     if not exposure:
         return plan
-    skewness = exposure * find_clear_skewness(samples, plan, _HARMFUL_SKEWNESS / abs(exposure))
+    skewness = exposure * find_clear_skewness(samples, plan, _HARMFUL_SKEWNESS / exposure)
     factor = 1 + _SLOPE_FOR_TESTS * min(max(skewness, 0), MOST_SKEWNESS)
-    return widen_for_linked_tail(_widened(plan, factor), samples, abs(exposure))
+    return widen_for_linked_tail(_widened(plan, factor), samples, exposure)
 
 
 def widen_for_linked_tail(plan: DrawPlan, samples: Samples, exposure: float = 1) -> DrawPlan:
@@ -98,8 +102,25 @@ def widen_for_linked_tail(plan: DrawPlan, samples: Samples, exposure: float = 1)
     return _widened(plan, needed / find_widening_for_link(samples))
 
 
-def _widened(plan: DrawPlan, factor: float) -> DrawPlan:
-    return replace(plan, information=plan.information.widened(factor, "the tail is long"))
+def widen_for_lorenz_curves(plan: DrawPlan, samples: Samples) -> DrawPlan:
+    """A few values hold much of a long tail's total. Equal sizes do not cancel that for shares."""
+    # Each sample is divided by its mean, because its units must not matter.
+    masses = [np.diff(margin.cdf) for margin in samples.margins]
+    values = [samples.grid[margin.positions].astype(float) for margin in samples.margins]
+    relative = [own / np.average(own, weights=m) for own, m in zip(values, masses, strict=True)]
+    tail = max(_measure_skewness(np.concatenate(relative), np.concatenate(masses)), 0)
+    smaller, larger = sorted(plan.effective_sizes(samples))
+    skewness = (tail + _LORENZ_BIAS * (1 - smaller / larger)) / smaller**0.5
+    for_link = find_widening_for_link(samples, tail)
+    if skewness <= _HARMFUL_SKEWNESS and for_link == 1:
+        return plan
+    factor = 1 + _SLOPE_FOR_LORENZ * min(skewness, MOST_SKEWNESS)
+    factor *= for_link / find_widening_for_link(samples)
+    return _widened(plan, factor, "a few rows decide the shares of the total")
+
+
+def _widened(plan: DrawPlan, factor: float, reason: str = "the tail is long") -> DrawPlan:
+    return replace(plan, information=plan.information.widened(factor, reason))
 
 
 def find_widening_of_mean(samples: Samples, plan: DrawPlan) -> float:

@@ -76,7 +76,6 @@ SMALL, LARGE = (evenly(stats.lognorm(1.2), n) for n in (40, 1000))
         (LSWTest(), "small"),
         (NumericalDeltaTest(), "small"),
         (DonaldHsuTest(order=2), "small"),
-        (LorenzDominanceTest(), "large"),
     ],
     ids=repr,
 )
@@ -85,6 +84,18 @@ def test_a_long_tail_widens_only_the_tests_that_it_misleads(test, widened_if_fir
     for first, data in {"small": (SMALL, LARGE), "large": (LARGE, SMALL)}.items():
         is_widened = "the tail is long" in test.fit(*data).result_.resampling
         assert is_widened == (first == widened_if_first)
+
+
+def test_only_a_long_tail_or_a_small_sample_widens_the_lorenz_test():
+    for sigma, sizes, is_widened in [
+        (0.5, (1000, 1000), False),
+        (1.8, (300, 300), True),
+        (0.1, (30, 1000), True),
+    ]:
+        first, second = (evenly(stats.lognorm(sigma), n) for n in sizes)
+        test, rescaled = (quick(LorenzDominanceTest).fit(k * first, second) for k in (1, 1000))
+        assert ("widened" in test.result_.resampling) == is_widened
+        np.testing.assert_allclose(rescaled.null_distribution_, test.null_distribution_, 1e-6, 1e-9)
 
 
 def test_only_weights_that_follow_the_outcome_widen_the_draws(rng):

@@ -11,6 +11,7 @@ from dominance import (
     DominanceBands,
     DominanceReport,
     DonaldHsuTest,
+    LorenzDominanceTest,
     NumericalDeltaTest,
     SurveyBootstrap,
     WMWDominanceTest,
@@ -52,6 +53,11 @@ def small_against_large(order):
 def test_a_test_holds_its_level(kind, design):
     order = {"order": 2} if design.order == 2 else {}
     assert_holds_level(lambda seed: fit(kind, design, seed, **order).reject_)
+
+
+def test_the_lorenz_test_holds_its_level_under_a_long_tail():
+    design = Design(Outcome("lognormal", 1.8), Rows((200, 200)))
+    assert_holds_level(lambda seed: fit(LorenzDominanceTest, design, seed).reject_)
 
 
 @pytest.mark.parametrize(
