@@ -124,8 +124,8 @@ class SurveyVariance:
 
     @classmethod
     def shared(cls, samples: Samples, lonely_clusters: str) -> "SurveyVariance":
-        origin = samples.origin or samples
-        return origin.memo(("variance", lonely_clusters), lambda: cls(origin, lonely_clusters))
+        """Swapped samples get their own, because it lists each sample's units in their order."""
+        return samples.memo(("variance", lonely_clusters), lambda: cls(samples, lonely_clusters))
 
     @cached_property
     def n_empty(self) -> np.ndarray:

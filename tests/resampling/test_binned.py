@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from joblib import parallel_config
+from sklearn.base import clone
 from threadpoolctl import threadpool_limits
 
 from dominance import (
@@ -8,6 +9,7 @@ from dominance import (
     BinnedBootstrap,
     DominanceBands,
     DominanceComparison,
+    DominanceReport,
     DonaldHsuTest,
     InvarianceCheck,
     LorenzPPTest,
@@ -75,6 +77,20 @@ def test_bands_and_non_dominance(data, order, params, design):
         )
     assert bands.quantiles_["difference"].equals(expected.quantiles_["difference"])
     assert binned(NonDominanceTest, order, **params).fit(data[0] + 0.1, data[1], **design).reject_
+
+
+@every_design
+def test_a_report_s_reversed_test_is_that_test_by_itself(data, params, design):
+    """The two directions share what they can, but each sample must keep its own clusters."""
+    first, second = data
+    if not params:
+        # Samples of unlike sizes show a mix-up that like ones would hide.
+        first = np.append(first, first + 1e-3)
+        design = {name: (np.tile(own[0], 2), own[1]) for name, own in design.items()}
+    found = binned(DominanceReport, **params).fit(first, second, **design).reversed_test_
+    reverse = {name: own if params else own[::-1] for name, own in design.items()}
+    expected = clone(found).fit(second, first, **reverse)
+    np.testing.assert_allclose(found.null_distribution_, expected.null_distribution_)
 
 
 def test_counts_and_the_question(rng):
