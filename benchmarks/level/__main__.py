@@ -9,9 +9,9 @@ from benchmarks.level.power import level_power
 from benchmarks.level.rates import count_errors, is_doubtful, summarise
 from benchmarks.report import repeat, run_studies, screen
 
-# The corrections and warnings were developed on the designs of seeds 1 and 2. After any change to
-# them, the run that is published needs a seed that has not been used.
-SEED = 31
+# The corrections and warnings were developed on the designs of seeds 1, 2 and 31. After any change
+# to them, the run that is published needs a seed that has not been used.
+SEED = 32
 N_DESIGNS = 200
 STAGES = [200, 600, 2000]
 
