@@ -75,9 +75,16 @@ def run_studies(studies: list[Callable[[], pd.DataFrame]]) -> None:
 
 
 def repeat(
-    name: str, judge: Callable[..., dict], cases: dict[str, Any], repetitions: int
+    name: str,
+    judge: Callable[..., dict],
+    cases: dict[str, Any],
+    repetitions: int,
+    if_absent: float = np.nan,
 ) -> pd.DataFrame:
-    """For each case, the mean of what `judge(case, rng)` returns, in percent. It resumes."""
+    """For each case, the mean of what `judge(case, rng)` returns, in percent. It resumes.
+
+    A run that lacks one of the entries counts as `if_absent` there; by default it is left out.
+    """
 
     def run(case: Any, key: str, start: int) -> list[dict]:
         warnings.simplefilter("ignore", DominanceWarning)
@@ -92,7 +99,7 @@ def repeat(
     for key in (key for key in cases if key not in done):
         tasks = (delayed(run)(cases[key], key, start) for start in range(0, repetitions, _BATCH))
         outcomes = pd.DataFrame([row for rows in Parallel(-1)(tasks) for row in rows], dtype=float)
-        done[key] = (100 * outcomes.mean()).to_dict()
+        done[key] = (100 * outcomes.fillna(if_absent).mean()).to_dict()
         path.write_text(json.dumps(done))
     return pd.DataFrame({"design": key, "repetitions": repetitions, **done[key]} for key in cases)
 
@@ -103,13 +110,14 @@ def screen(
     cases: dict[str, Any],
     stages: list[int],
     is_doubtful: Callable[[pd.DataFrame], pd.Series],
+    if_absent: float = np.nan,
 ) -> pd.DataFrame:
     """Each case's last rates. A doubtful one goes on to the next stage, with fresh data."""
     settled = []
     for repetitions in stages:
         # The name of a case decides its seeds.
         renamed = {f"{key} ({repetitions})": case for key, case in cases.items()}
-        rates = repeat(name, judge, renamed, repetitions).assign(design=list(cases))
+        rates = repeat(name, judge, renamed, repetitions, if_absent).assign(design=list(cases))
         goes_on = is_doubtful(rates) & (repetitions != stages[-1])
         settled.append(rates[~goes_on])
         if not (cases := {key: cases[key] for key in rates["design"][goes_on]}):

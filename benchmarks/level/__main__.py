@@ -14,16 +14,19 @@ from benchmarks.report import repeat, run_studies, screen
 SEED = 32
 N_DESIGNS = 200
 STAGES = [200, 600, 2000]
+# A rate is a share of all runs, so a run that does not make a claim counts as not wrong in it.
+_NOT_WRONG = 0
 
 
 def level_hard() -> pd.DataFrame:
-    return summarise(repeat("level_hard", count_errors, HARD_DESIGNS, STAGES[-1]))
+    return summarise(repeat("level_hard", count_errors, HARD_DESIGNS, STAGES[-1], _NOT_WRONG))
 
 
 def level_random() -> pd.DataFrame:
     rng = np.random.default_rng(SEED)
     designs = {str(design): design for design in (Design.draw(rng) for _ in range(N_DESIGNS))}
-    return summarise(screen(f"level_random-{SEED}", count_errors, designs, STAGES, is_doubtful))
+    rates = screen(f"level_random-{SEED}", count_errors, designs, STAGES, is_doubtful, _NOT_WRONG)
+    return summarise(rates)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,10 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from joblib import parallel_config
 from scipy import stats
 
+from benchmarks import report
 from benchmarks.level import judge
 from benchmarks.level.design import Design, Weights
 from benchmarks.level.outcomes import EQUAL, EQUAL_MEANS, Outcome, Truth
@@ -95,3 +97,13 @@ def test_each_kind_of_claim_has_the_rate_of_its_worst():
     rates = pd.DataFrame([{f"silent: {claim}": rate for claim, rate in silent.items()}])
     (row,) = summarise(rates.assign(design="any", repetitions=200, warned=0)).to_dict("records")
     assert (row["tests"], row["band"], row["limits"], row["worst claim"]) == (2, 9, 4, "Band")
+
+
+def test_a_claim_that_is_rarely_made_is_counted_among_all_runs(tmp_path, monkeypatch):
+    def claim(case, rng):
+        return {"made": True, "wrong": True} if rng.random() < 0.2 else {"made": False}
+
+    monkeypatch.setattr(report, "CHECKPOINTS", tmp_path)
+    with parallel_config("sequential"):
+        (rates,) = report.repeat("rare", claim, {"any": None}, 50, if_absent=0).to_dict("records")
+    assert 0 < rates["wrong"] == rates["made"] < 100
