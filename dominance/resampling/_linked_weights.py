@@ -7,6 +7,7 @@ them, and its variance is too small. The constants were chosen with `benchmarks.
 import numpy as np
 from scipy import special
 
+from dominance._samples.adjustment import BalancedRows, invert_products
 from dominance._samples.samples import Margin, Samples
 
 # The link is clear if its correlation is this many standard errors from 0.
@@ -40,14 +41,13 @@ def find_widening_for_link(samples: Samples, tail: float = 0, exposure: float = 
 
 def measure_links(samples: Samples) -> np.ndarray:
     """The skewness that each sample's weights give its estimates, with the sign of the link."""
-    if samples.adjustment is not None:
-        # Balancing allows for its weights itself.
-        return np.zeros(2)
     origin = samples.origin or samples
-    return origin.memo("links", lambda: np.array(list(map(_estimate_skewness, origin.margins))))
+    balanced = [None, None] if origin.adjustment is None else origin.adjustment.groups
+    measures = map(_estimate_skewness, origin.margins, balanced)
+    return origin.memo("links", lambda: np.array(list(measures)))
 
 
-def _estimate_skewness(margin: Margin) -> float:
+def _estimate_skewness(margin: Margin, balanced: BalancedRows | None) -> float:
     if margin.weights is None or margin.positions.size < 2:
         return 0.0
     shown = margin.kish_effect()
@@ -56,7 +56,7 @@ def _estimate_skewness(margin: Margin) -> float:
     logs, counts = np.log(margin.weights), np.bincount(margin.row_atoms())
     ranks = np.cumsum(counts) - counts / 2
     row_ranks = ranks[margin.row_atoms()]
-    link = np.corrcoef(row_ranks, logs)[0, 1] if np.ptp(logs) else 0.0
+    link = _correlate(row_ranks, logs, balanced)
     if abs(link) * margin.size**0.5 <= _LEAST_ERRORS:
         return 0.0
     # A sample that lacks the heaviest rows shows too small an effect, just when that matters. The
@@ -67,6 +67,14 @@ def _estimate_skewness(margin: Margin) -> float:
     cuts = special.ndtri(np.cumsum(counts)[:-1] / margin.size)
     most = np.sum(np.diff(ranks) * np.exp(-(cuts**2) / 2)) / (2 * np.pi) ** 0.5 / row_ranks.std()
     return float(np.clip(link / most, -1, 1) * _if_fully_linked(effect, margin.size * most))
+
+
+def _correlate(ranks: np.ndarray, logs: np.ndarray, balanced: BalancedRows | None) -> float:
+    """With covariates, only what they leave of the ranks counts: balancing allows for the rest."""
+    if balanced is not None:
+        basis, shares = balanced.basis, np.full(ranks.size, 1 / ranks.size)
+        ranks = ranks - invert_products(basis, shares) @ (basis @ (shares * ranks)) @ basis
+    return float(np.corrcoef(ranks, logs)[0, 1]) if np.ptp(logs) and np.ptp(ranks) > 1e-3 else 0.0
 
 
 def _if_fully_linked(effect: float, size: float) -> float:

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.level.design import Design, Weights
+from benchmarks.confounders import Confounder
+from benchmarks.level.design import Covariates, Design, Weights
 from benchmarks.level.known import HARD_DESIGNS
 from benchmarks.level.outcomes import Outcome, Truth
 from benchmarks.level.sampling import Rows
@@ -53,6 +54,12 @@ def small_against_large(order):
 def test_a_test_holds_its_level(kind, design):
     order = {"order": 2} if design.order == 2 else {}
     assert_holds_level(lambda seed: fit(kind, design, seed, **order).reject_)
+
+
+def test_covariates_do_not_hide_weights_that_follow_the_outcome():
+    covariates = Covariates((Confounder("normal", "line", "line", 0.5),), strength=1, apart=0.3)
+    design = Design(Outcome("normal", 10), Rows((50, 50)), Weights(0.3, (-0.9, 0)), covariates)
+    assert_holds_level(lambda seed: fit(WMWDominanceTest, design, seed, labels=(1, 0)).reject_)
 
 
 def test_the_lorenz_test_holds_its_level_under_a_long_tail():
