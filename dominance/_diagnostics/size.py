@@ -14,6 +14,8 @@ _LEAST_WORTH = 5
 # Beside a far larger sample, nothing cancels the smaller one's skewness. It needs up to this many
 # independent rows, or events.
 _FEWEST_IF_LOPSIDED = 25
+# Widened draws cover that skewness, if they raise the critical value at 5% from 1.645 to this.
+_WIDE_ENOUGH = 2.05
 _FEWEST_CLUSTERS = 4
 _FEWEST_DEGREES = 2
 # The variance falls short by this factor if one unit has about 70% of a sample's weight.
@@ -56,6 +58,8 @@ def _describe_few_rows(samples: Samples, n_rows: float, needed: int, noun: str =
 
 
 def _describe_lopsided_sizes(samples: Samples, plan: DrawPlan) -> str:
+    if plan.information.scarcity and plan.critical_value(0.05) > _WIDE_ENOUGH:
+        return ""
     smaller, larger = sorted(plan.effective_sizes(samples))
     ratio = smaller / larger
     needed = round(_FEWEST_IF_LOPSIDED * (1 - ratio) ** 2 / (1 + ratio))

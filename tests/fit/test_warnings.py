@@ -158,3 +158,14 @@ def test_whole_clusters_may_be_blank_by_chance(rng):
     test = quick(DonaldHsuTest, nan_policy="omit")
     assert "fall unevenly: 120 of 1,200" in said(test, X, y)
     assert said(test, X, y, clusters=clusters) == ""
+
+
+def test_a_small_sample_beside_a_large_one_is_not_warned_of_once_its_draws_are_widened(rng):
+    small, large = rng.normal(size=16), rng.normal(size=2000)
+    with pytest.warns(DominanceWarning, match="beside a sample 125 times larger"):
+        quick(DonaldHsuTest).fit(small, large)
+    clusters = np.arange(16) // 4, 4 + np.arange(2000) // 4
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        test = quick(DonaldHsuTest).fit(small, large, clusters=clusters)
+    assert "widened" in test.result_.resampling
