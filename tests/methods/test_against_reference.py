@@ -228,6 +228,7 @@ def test_numerical_delta(data, order, functional):
 
 
 @never_widened
+@mock.patch("dominance._methods.lorenz_dominance.widen_for_lorenz_curves", lambda plan, _: plan)
 @given(samples(), st.sampled_from(["integral", "sup"]), st.booleans())
 def test_lorenz_dominance(data, functional, weighted):
     first, second, paired = data
