@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -52,8 +52,13 @@ def parse_dates(texts: Sequence[str], preferred: Sequence[str] = ()) -> Dates:
     microseconds = (1e6 * (3600 * hour + 60 * minute + second)).round().astype("int64")
     local = pd.Series(readings[best].as_unit("us")[codes]) + microseconds.astype("timedelta64[us]")
     minutes = {zone: _count_minutes(zone) for zone in parts["zone"].dropna().unique()}
-    offsets = pd.to_timedelta(parts["zone"].map(minutes).astype(float), unit="min")
+    offsets = to_durations(parts["zone"].map(minutes).astype(float), "min")
     return Dates(local, offsets, [best, *rivals])
+
+
+def to_durations(numbers: pd.Series, unit: Literal["min", "s"]) -> pd.Series:
+    # Given missing values, pandas 2.2 rounds memory that it never set, and may warn of overflow.
+    return pd.to_timedelta(numbers.fillna(0), unit=unit).mask(numbers.isna())
 
 
 def _count_minutes(zone: str) -> int:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from dominance._files.dates import to_durations
 from dominance._files.decoding import check_encoding
 from dominance._files.names import choose_columns
 from dominance._files.spelling import SECONDS_A_DAY
@@ -82,7 +83,7 @@ def _as_durations(seconds: pd.Series) -> pd.Series:
     """Within one day they are shown as times, which is how users know them as labels."""
     if seconds.dropna().between(0, SECONDS_A_DAY, inclusive="left").all():
         return seconds.map(lambda s: (datetime.min + timedelta(seconds=s)).time(), "ignore")
-    return pd.to_timedelta(seconds, unit="s")
+    return to_durations(seconds, "s")
 
 
 def _find_case_weight(data: bytes, stored: list[str]) -> str | None:
