@@ -2,6 +2,7 @@ import matplotlib
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 from dominance.datasets import load_cps_earnings
 
@@ -38,6 +39,13 @@ def two(rng):
 @pytest.fixture(scope="session")
 def cps():
     return load_cps_earnings()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_blas_thread():
+    """The tests run in a process for each core, so more threads would only wait for each other."""
+    with threadpool_limits(1, user_api="blas"):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -107,11 +107,11 @@ def test_counts_and_the_question(rng):
 @pytest.mark.parametrize("paired", [False, True])
 def test_the_same_bits_with_any_workers_or_blas_threads(data, paired):
     test = binned(DonaldHsuTest, paired=paired, n_bootstrap=10_000)
-    with threadpool_limits(1):
-        expected = test.fit(*data).null_distribution_
+    expected = test.fit(*data).null_distribution_
     with parallel_config(backend="loky", n_jobs=2):
         np.testing.assert_array_equal(test.fit(*data).null_distribution_, expected)
-    np.testing.assert_array_equal(test.fit(*data).null_distribution_, expected)
+    with threadpool_limits(2):
+        np.testing.assert_array_equal(test.fit(*data).null_distribution_, expected)
 
 
 def test_a_rank_test_stays_invariant(data):
