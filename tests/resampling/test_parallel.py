@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 
 import pandas as pd
 import pytest
@@ -94,11 +95,12 @@ dominance.DonaldHsuTest(n_bootstrap=10**8, n_jobs={n_jobs}).fit(*x)
 @pytest.fixture(scope="module")
 def client():
     settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with (
-        LocalCluster(n_workers=2, processes=True, **settings) as cluster,
-        Client(cluster) as client,
-    ):
+    cluster = LocalCluster(n_workers=2, processes=True, **settings)
+    with Client(cluster) as client:
         yield client
+    # On a busy machine a worker may be slow to exit. Dask then kills it, and raises as well.
+    with suppress(TimeoutError):
+        cluster.close()
 
 
 class KillAWorker(SchedulerPlugin):
