@@ -1,6 +1,7 @@
 """Designs that were chosen because the level is hard to hold on them."""
 
-from benchmarks.level.design import Design, Weights
+from benchmarks.confounders import Confounder
+from benchmarks.level.design import Covariates, Design, Weights
 from benchmarks.level.outcomes import EQUAL_MEANS, Outcome
 from benchmarks.level.sampling import Clusters, Rows, Survey
 
@@ -32,6 +33,12 @@ HARD_DESIGNS = {
     ),
     "equal means at second order, long tail at the bad end": Design(
         Outcome("lognormal", 1, False, null=EQUAL_MEANS), Rows((300, 300)), order=2
+    ),
+    "weights that follow the outcome, with four covariates": Design(
+        _NORMAL,
+        Rows((1500, 1500)),
+        Weights(0.9, links=(0.5, 0)),
+        Covariates((Confounder("normal", "line", "line", 0.5),) * 4, strength=1, apart=0.3),
     ),
     # These are only just large enough to get no warning.
     "10 rows a sample": Design(_NORMAL, Rows((10, 10))),

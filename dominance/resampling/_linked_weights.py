@@ -14,6 +14,9 @@ from dominance._samples.samples import Margin, Samples
 _LEAST_ERRORS = 3.5
 # With lognormal weights, an estimate's skewness is about this multiple of the link's slope.
 _SKEWNESS_PER_SLOPE = 5
+# Each column of a basis biases an estimate as the mean weight does. A bias of one standard error
+# counts as this much skewness.
+_SKEWNESS_PER_BIAS = 0.6
 # Kish's effect is taken to be at most this many times what the sample shows.
 _MOST_UNSEEN = 1.5
 # A mean's skewness grows by this share for each unit of the values' own, up to so many units.
@@ -51,7 +54,9 @@ def _estimate_skewness(margin: Margin, balanced: BalancedRows | None) -> float:
     if margin.weights is None or margin.positions.size < 2:
         return 0.0
     shown = margin.kish_effect()
-    if _MOST_GROWTH * _if_fully_linked(_MOST_UNSEEN * shown, margin.size) < _LEAST_SKEWNESS:
+    n_columns = 0 if balanced is None else len(balanced.basis) - 1
+    at_most = _MOST_GROWTH * _if_fully_linked(_MOST_UNSEEN * shown, margin.size, n_columns)
+    if at_most < _LEAST_SKEWNESS:
         return 0.0
     logs, counts = np.log(margin.weights), np.bincount(margin.row_atoms())
     ranks = np.cumsum(counts) - counts / 2
@@ -66,7 +71,8 @@ def _estimate_skewness(margin: Margin, balanced: BalancedRows | None) -> float:
     # polyserial correlation. They also leave fewer rows to carry the estimate.
     cuts = special.ndtri(np.cumsum(counts)[:-1] / margin.size)
     most = np.sum(np.diff(ranks) * np.exp(-(cuts**2) / 2)) / (2 * np.pi) ** 0.5 / row_ranks.std()
-    return float(np.clip(link / most, -1, 1) * _if_fully_linked(effect, margin.size * most))
+    skewness = _if_fully_linked(effect, margin.size * most, n_columns)
+    return float(np.clip(link / most, -1, 1) * skewness)
 
 
 def _correlate(ranks: np.ndarray, logs: np.ndarray, balanced: BalancedRows | None) -> float:
@@ -77,5 +83,7 @@ def _correlate(ranks: np.ndarray, logs: np.ndarray, balanced: BalancedRows | Non
     return float(np.corrcoef(ranks, logs)[0, 1]) if np.ptp(logs) and np.ptp(ranks) > 1e-3 else 0.0
 
 
-def _if_fully_linked(effect: float, size: float) -> float:
-    return float(_SKEWNESS_PER_SLOPE * (np.log(effect) * effect**3 / size) ** 0.5)
+def _if_fully_linked(effect: float, size: float, n_columns: int) -> float:
+    # This is the bias of a weighted mean, in standard errors.
+    bias = (np.log(effect) * effect / size) ** 0.5
+    return float(bias * (_SKEWNESS_PER_SLOPE * effect + _SKEWNESS_PER_BIAS * n_columns))

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.level.known import HARD_DESIGNS
 from dominance import (
+    Balancing,
     CalibratedPermutation,
     DonaldHsuTest,
     LorenzDominanceTest,
@@ -124,3 +126,12 @@ def test_corrections_depend_on_neither_row_order_nor_units(kind, rng):
         # Each number is in the data's units to some whole power.
         powers = np.log2(ratios[np.isfinite(ratios)])
         np.testing.assert_allclose(powers, powers.round(), atol=1e-6, err_msg=name)
+
+
+def test_many_covariates_make_a_weak_link_matter():
+    design = HARD_DESIGNS["weights that follow the outcome, with four covariates"]
+    values, groups, keywords = design(np.random.default_rng(0))
+    for basis, is_widened in (("linear", False), ("auto", True)):
+        test = quick(DonaldHsuTest, adjustment=Balancing(basis=basis))
+        test.fit(values[:, None], groups, **keywords)
+        assert ("follow the outcome" in test.result_.resampling) == is_widened
