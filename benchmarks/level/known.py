@@ -3,7 +3,7 @@
 from benchmarks.confounders import Confounder
 from benchmarks.level.design import Covariates, Design, Weights
 from benchmarks.level.outcomes import EQUAL_MEANS, Outcome
-from benchmarks.level.sampling import Clusters, Rows, Survey
+from benchmarks.level.sampling import Clusters, Rows, Series, Survey
 
 _NORMAL = Outcome("normal", 10)
 
@@ -40,6 +40,7 @@ HARD_DESIGNS = {
         Weights(0.9, links=(0.5, 0)),
         Covariates((Confounder("normal", "line", "line", 0.5),) * 4, strength=1, apart=0.3),
     ),
+    "paired series of 650, autocorrelation 0.63": Design(_NORMAL, Series((650, 650), 0.7, 0.5)),
     # These are only just large enough to get no warning.
     "10 rows a sample": Design(_NORMAL, Rows((10, 10))),
     "25 rows against 1,000": Design(Outcome("lognormal", 1), Rows((25, 1000))),

@@ -10,12 +10,16 @@ from dominance._compile import compiled
 from dominance._parameters import check_number
 from dominance._samples.samples import Margin, Samples
 from dominance.exceptions import import_extra
-from dominance.resampling._information import Information
+from dominance.resampling._information import Information, round_off
 from dominance.resampling._multinomial import sfc64
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, Layout, MultiplierSampler, Sampler, chunks
 
 _SHORTEST_FOR_AUTO = 20
+# A series' draws are widened if its neighbours' correlation is this many standard errors above 0,
+# and leaves it worth fewer independent rows than this. Both were chosen with `benchmarks.level`.
+_LEAST_ERRORS = 4
+_LONG_ENOUGH = 270
 
 
 class StationaryBootstrap(Resampling):
@@ -108,6 +112,10 @@ class StationarySampler(SeriesSampler):
         n_blocks = min(np.divide(samples.sizes, self._lengths))
         # At the best block length, the squared bias is half the variance, which is 2 b / n.
         self.information = Information(n_blocks, understatement=1 + n_blocks**-0.5)
+        if _is_persistent(samples):
+            # Runs are centred at the series' own mean, which hides a further 2 b / n.
+            understatement = round_off(self.information.understatement * (1 + 2 / n_blocks))
+            self.information = Information(n_blocks, understatement, "the series is persistent")
 
     def _multipliers(self, block: Block, buffer: np.ndarray) -> Iterator[np.ndarray]:
         state = block.generator().bit_generator.state["state"]["state"]
@@ -122,6 +130,19 @@ class StationarySampler(SeriesSampler):
 
     def describe(self) -> dict[str, Any]:
         return {"resampling": "stationary bootstrap", "block_length": self._lengths}
+
+
+def _is_persistent(samples: Samples) -> bool:
+    """Whether a series follows itself so closely that it is worth few independent rows."""
+    series = [stats.rankdata(margin.row_atoms()) for margin in samples.margins]
+    # What the members of a pair have in common cancels, so only their difference matters.
+    for ranks in [series[0] - series[1]] if samples.paired else series:
+        ranks -= ranks.mean()
+        correlation = round_off(ranks[1:] @ ranks[:-1] / (ranks @ ranks or 1))
+        is_clear = correlation > _LEAST_ERRORS / ranks.size**0.5
+        if is_clear and ranks.size * (1 - correlation) < _LONG_ENOUGH * (1 + correlation):
+            return True
+    return False
 
 
 def _choose_block_length(margin: Margin) -> float:

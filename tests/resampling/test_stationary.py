@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from arch.bootstrap import optimal_block_length
-from scipy import stats
+from scipy import signal, stats
 
 from benchmarks.designs import autoregressive
 from dominance import BarrettDonaldTest, StationaryBootstrap, WMWDominanceTest
@@ -24,7 +24,8 @@ def slow_indices(rng, n, block_length):
 @pytest.mark.parametrize("block_length", [1, 7.5])
 @pytest.mark.parametrize("paired", [False, True])
 @pytest.mark.filterwarnings("ignore:.*is so persistent")
-def test_draws_follow_the_definition(rng, series, paired, block_length):
+def test_draws_follow_the_definition(rng, series, paired, block_length, monkeypatch):
+    monkeypatch.setattr("dominance.resampling._stationary._is_persistent", lambda _: False)
     resampling = StationaryBootstrap(block_length)
     test = quick(BarrettDonaldTest, paired=paired, resampling=resampling, n_bootstrap=4000)
     test.fit(*series)
@@ -73,3 +74,16 @@ def test_constant_series():
 def test_bad_block_lengths(series, length):
     with pytest.raises(ValueError, match="block_length"):
         WMWDominanceTest(resampling=StationaryBootstrap(length)).fit(*series)
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("coefficient", "n", "is_widened"), [(0, 200, False), (0.6, 400, True), (0.6, 4000, False)]
+)
+def test_only_a_series_that_is_worth_few_rows_is_widened(rng, coefficient, n, is_widened):
+    first, second = signal.lfilter([1], [1, -coefficient], rng.normal(size=(2, n)))
+    test = quick(BarrettDonaldTest, resampling=StationaryBootstrap())
+    assert ("the series is persistent" in test.fit(first, second).result_.resampling) == is_widened
+    # In pairs, what both members share does no harm.
+    test.set_params(paired=True).fit(first, first + 0.1 * rng.normal(size=n))
+    assert "widened" not in test.result_.resampling
