@@ -41,6 +41,9 @@ HARD_DESIGNS = {
         Covariates((Confounder("normal", "line", "line", 0.5),) * 4, strength=1, apart=0.3),
     ),
     "paired series of 650, autocorrelation 0.63": Design(_NORMAL, Series((650, 650), 0.7, 0.5)),
+    "equal means at second order, sizes 300 and 2,400": Design(
+        Outcome("normal", 10, null=EQUAL_MEANS), Rows((300, 2400)), order=2
+    ),
     # These are only just large enough to get no warning.
     "10 rows a sample": Design(_NORMAL, Rows((10, 10))),
     "25 rows against 1,000": Design(Outcome("lognormal", 1), Rows((25, 1000))),

@@ -27,11 +27,14 @@ _LOWEST = 12
 # Observations' worth of variance added to a resample's. With 1, lopsided sizes cover 99%.
 FLOOR = 1.25
 
-# These two were chosen with `benchmarks.level`.
+# These four were chosen with `benchmarks.level`.
 # A sample's own design effect is not trusted below this many independent events.
 _FEW_EVENTS = 15
 # Far above most values, a margin is at least this share of the normal one.
 _LEAST_MARGIN = 0.9
+# A sample is far smaller beyond this ratio. It lacks a tail where it should have so many rows.
+_LOPSIDED = 1.75
+_CLEAR_LACK = 2.5
 
 _PILOT_DRAWS = 1000
 _LEAST_TAIL = 1e-100
@@ -177,8 +180,20 @@ class Spread:
         # cancels between two like samples, but not if one of them has most of the variance.
         least = (shares.min(axis=0) > 0.5) * _LEAST_MARGIN * -special.ndtri(tail)
         least *= np.sqrt(self.variances[2])
+        if self._smaller_sample_ends_early():
+            # There the draws are damped by the smaller sample's floor, so the margins need it too.
+            variance = self.variances[2] + FLOOR * self._single_variances.sum(axis=0)
+            least = -special.ndtri(tail) * np.sqrt(variance)
         widening = find_widening_of_shortfalls(self.samples, self.plan)
         return widening * np.maximum(downwards, least), widening * np.maximum(upwards, least)
+
+    def _smaller_sample_ends_early(self) -> bool:
+        """Whether a far smaller sample clearly lacks the worst values that the other has."""
+        sizes = self.plan.effective_sizes(self.samples)
+        smaller = int(sizes[1] < sizes[0])
+        expected = sizes[smaller] * (self.means / self.terms)[1 - smaller]
+        is_lacking = (self.means[smaller] == 0) & (expected > _CLEAR_LACK)
+        return bool(max(sizes) > _LOPSIDED * min(sizes) and is_lacking.any())
 
     def null_variance(self) -> np.ndarray:
         """The variance of D, or what it would be if the curves met, if that is more.

@@ -73,6 +73,7 @@ def test_the_lorenz_test_holds_its_level_under_a_long_tail():
         "long-tailed weights that follow the outcome",
         "rare events in 40 clusters",
         "equal means at second order, long tail at the bad end",
+        "equal means at second order, sizes 300 and 2,400",
     ],
 )
 def test_the_band_covers(name):
