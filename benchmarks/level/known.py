@@ -46,6 +46,7 @@ HARD_DESIGNS = {
     ),
     # These are only just large enough to get no warning.
     "10 rows a sample": Design(_NORMAL, Rows((10, 10))),
+    "6 events a sample": Design(Outcome("events", 0.06), Rows((100, 100))),
     "25 rows against 1,000": Design(Outcome("lognormal", 1), Rows((25, 1000))),
     "4 clusters a sample": Design(_NORMAL, Clusters((4, 4), 20, "equal", 0, correlation=0.3)),
 }

@@ -11,6 +11,9 @@ from dominance.resampling._plan import DrawPlan
 # A sample needs this many informative rows, and weights that leave it worth so many.
 _FEWEST_ROWS = 10
 _LEAST_WORTH = 5
+# Fewer events will do if the two samples were collected alike, because their skewness cancels.
+_FEWEST_IF_ALIKE = 4
+_ALIKE_SIZES = 1.5
 # Beside a far larger sample, nothing cancels the smaller one's skewness. It needs up to this many
 # independent rows, or events.
 _FEWEST_IF_LOPSIDED = 25
@@ -35,13 +38,23 @@ def count_informative(samples: Samples) -> float:
 
 
 def warn_of_little_information(samples: Samples, plan: DrawPlan) -> None:
+    fewest = _FEWEST_IF_ALIKE if _are_collected_alike(samples, plan) else _FEWEST_ROWS
+    needed = _FEWEST_ROWS if min(samples.sizes) < _FEWEST_ROWS else fewest
     shortage = (
-        _describe_few_rows(samples, min(samples.sizes), _FEWEST_ROWS)
+        _describe_few_rows(samples, min(samples.sizes), needed)
         or _describe_lopsided_sizes(samples, plan)
         or _describe_few_unequal_pairs(samples)
     )
     if shortage:
         warn(f"{shortage}, p-values and limits may be overconfident. {_EXACT}")
+
+
+def _are_collected_alike(samples: Samples, plan: DrawPlan) -> bool:
+    if plan.sampler.kind in ("stationary", "subsampling"):
+        return False
+    is_weighted = any(margin.weights is not None for margin in samples.margins)
+    has_like_sizes = max(samples.sizes) <= _ALIKE_SIZES * min(samples.sizes)
+    return samples.paired or (has_like_sizes and not is_weighted)
 
 
 def _describe_few_rows(samples: Samples, n_rows: float, needed: int, noun: str = "values") -> str:
@@ -69,9 +82,10 @@ def _describe_lopsided_sizes(samples: Samples, plan: DrawPlan) -> str:
 
 
 def _describe_few_unequal_pairs(samples: Samples) -> str:
-    if not (samples.paired and 0 < (n_unequal := _count_unequal_pairs(samples)) < _FEWEST_ROWS):
+    needed = _FEWEST_IF_ALIKE
+    if not (samples.paired and 0 < (n_unequal := _count_unequal_pairs(samples)) < needed):
         return ""
-    return f"The members differ in only {n_unequal} of the pairs. With fewer than {_FEWEST_ROWS}"
+    return f"The members differ in only {n_unequal} of the pairs. With fewer than {needed}"
 
 
 def _describe_commonest(samples: Samples) -> str:

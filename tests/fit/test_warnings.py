@@ -53,8 +53,8 @@ def test_rare_events(kind):
             {},
             "about 4 other values",
         ),
-        ((INCOME, OTHER), {"cutoff": 300}, "at the cutoff or better"),
-        ((FIVE, FIVE + events(300, 6)), {"paired": True}, "only 6 of the pairs"),
+        ((INCOME, OTHER), {"cutoff": np.sort(INCOME)[2]}, "at the cutoff or better"),
+        ((FIVE, FIVE + events(300, 3)), {"paired": True}, "only 3 of the pairs"),
         ((TENTHS / 10, 1 - (10 - TENTHS) / 10), {}, "differ only by rounding"),
         ((ZEROS, np.maximum(ZEROS, 5.397605e-79)), {}, "such as 0.0 and 5.397605e-79"),
         ((ZEROS, ZEROS + RNG.normal(0, 1e-13, 300) * (ZEROS == 0)), {}, "only by rounding"),
@@ -169,3 +169,12 @@ def test_a_small_sample_beside_a_large_one_is_not_warned_of_once_its_draws_are_w
         warnings.simplefilter("error")
         test = quick(DonaldHsuTest).fit(small, large, clusters=clusters)
     assert "widened" in test.result_.resampling
+
+
+def test_a_few_events_will_do_if_the_samples_were_collected_alike(rng):
+    first, second = (rng.permutation(events(200, k)) * 1 for k in (5, 7))
+    test = quick(DonaldHsuTest)
+    assert said(test, first, second) == ""
+    weights = tuple(rng.lognormal(0, 0.3, size=(2, 200)))
+    assert "With fewer than 10" in said(test, first, second, sample_weight=weights)
+    assert "With fewer than 10" in said(test, first, np.tile(second, 2))
