@@ -156,7 +156,7 @@ class DrawPlan:
         if self.information.scarcity:
             facts["resampling"] += f"; widened, because {self.information.scarcity}"
         if self.sampler.information.scarcity:
-            facts["degrees_of_freedom"] = self.information.degrees_of_freedom
+            facts["degrees_of_freedom"] = round(self.information.degrees_of_freedom, 1)
         facts["resampling_kind"] = self.sampler.kind
         facts["is_binned"] = self.sampler.n_bins > 0
         facts["is_random"] = self.sampler.counting != "complete"

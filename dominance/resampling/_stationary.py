@@ -109,7 +109,7 @@ class StationarySampler(SeriesSampler):
             lengths = [float(block_length)] * 2
         self._lengths = (max(lengths),) * 2 if samples.paired else (lengths[0], lengths[1])
         self.variance = self._variance
-        n_blocks = min(np.divide(samples.sizes, self._lengths))
+        n_blocks = float(min(np.divide(samples.sizes, self._lengths)))
         # At the best block length, the squared bias is half the variance, which is 2 b / n.
         self.information = Information(n_blocks, understatement=1 + n_blocks**-0.5)
         if _is_persistent(samples):

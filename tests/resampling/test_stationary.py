@@ -84,6 +84,8 @@ def test_only_a_series_that_is_worth_few_rows_is_widened(rng, coefficient, n, is
     first, second = signal.lfilter([1], [1, -coefficient], rng.normal(size=(2, n)))
     test = quick(BarrettDonaldTest, resampling=StationaryBootstrap())
     assert ("the series is persistent" in test.fit(first, second).result_.resampling) == is_widened
+    if is_widened:
+        assert test.result_.degrees_of_freedom == round(n / max(test.result_.block_length), 1)
     # In pairs, what both members share does no harm.
     test.set_params(paired=True).fit(first, first + 0.1 * rng.normal(size=n))
     assert "widened" not in test.result_.resampling
