@@ -129,6 +129,10 @@ class Spread:
         return (self.terms / self.effective_sizes) ** 2
 
     @cached_property
+    def _floor(self) -> np.ndarray:
+        return np.asarray(FLOOR * self._single_variances.sum(axis=0))
+
+    @cached_property
     def _shrinkage(self) -> np.ndarray:
         """The share of the two curves' variances that is left in their difference."""
         own = self.variances[:2] + self._single_variances
@@ -137,10 +141,9 @@ class Spread:
 
     def scales(self) -> np.ndarray:
         """What makes a resample's variance follow its own moments, as the sample's does."""
-        floor = FLOOR * self._single_variances.sum(axis=0)
         if self.plan.sampler.is_normal:
-            return np.vstack([np.zeros_like(self.means), self.variances[2] + floor])
-        return np.vstack([self._shrinkage / self.effective_sizes, floor])
+            return np.vstack([np.zeros_like(self.means), self.variances[2] + self._floor])
+        return np.vstack([self._shrinkage / self.effective_sizes, self._floor])
 
     def cautious_variance(self) -> np.ndarray:
         """The sample's variance of D by those `scales`, or the pooled one if that is more.
@@ -182,8 +185,7 @@ class Spread:
         least *= np.sqrt(self.variances[2])
         if self._smaller_sample_ends_early():
             # There the draws are damped by the smaller sample's floor, so the margins need it too.
-            variance = self.variances[2] + FLOOR * self._single_variances.sum(axis=0)
-            least = -special.ndtri(tail) * np.sqrt(variance)
+            least = -special.ndtri(tail) * np.sqrt(self.variances[2] + self._floor)
         widening = find_widening_of_shortfalls(self.samples, self.plan)
         return widening * np.maximum(downwards, least), widening * np.maximum(upwards, least)
 
