@@ -38,10 +38,10 @@ def count_informative(samples: Samples) -> float:
 
 
 def warn_of_little_information(samples: Samples, plan: DrawPlan) -> None:
-    fewest = _FEWEST_IF_ALIKE if _are_collected_alike(samples, plan) else _FEWEST_ROWS
-    needed = _FEWEST_ROWS if min(samples.sizes) < _FEWEST_ROWS else fewest
+    n_rows = min(samples.sizes)
+    needs_fewer = n_rows >= _FEWEST_ROWS and _are_collected_alike(samples, plan)
     shortage = (
-        _describe_few_rows(samples, min(samples.sizes), needed)
+        _describe_few_rows(samples, n_rows, _FEWEST_IF_ALIKE if needs_fewer else _FEWEST_ROWS)
         or _describe_lopsided_sizes(samples, plan)
         or _describe_few_unequal_pairs(samples)
     )
