@@ -21,6 +21,10 @@ HARD_DESIGNS = {
         Outcome("events", 0.02), Clusters((20, 20), 100, "equal", 0, correlation=0.6)
     ),
     "paired ratings": Design(Outcome("ratings", 0.03), Rows((200, 200), pairing=0.9)),
+    "counts whose 95th percentile is at a step's edge": Design(
+        Outcome("counts", 0.73, null="equal among the worse values", meeting_score=-0.2),
+        Rows((1700, 1700)),
+    ),
     "a very long tail, at equal sizes": Design(Outcome("Pareto", 1.5), Rows((500, 500))),
     "a very long tail, which is longer in one sample": Design(
         Outcome("Pareto", 1.5, null="equal among the worse values"), Rows((500, 500))

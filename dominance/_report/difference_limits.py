@@ -245,9 +245,7 @@ def _limit_percentiles(
     rows_beyond = np.min(spread.sizes / spread.overall_effects) * np.minimum(_LEVELS, 1 - _LEVELS)
     rows = []
     for row, down, up, n_beyond in zip(observed, downs, ups, rows_beyond, strict=True):
-        row = _with_margins(row, down, up)
-        if spread.plan.links_samples:
-            row = _round_outwards(row, samples)
+        row = _round_outwards(_with_margins(row, down, up), samples)
         is_supported = round(n_beyond, 6) >= _FEWEST_ROWS and row.has_limits
         says_something = samples.grid.size > 2 and not row.lower == row.upper == 0
         if row.level == 0.5 or (is_supported and says_something):
@@ -258,24 +256,30 @@ def _limit_percentiles(
 def _round_outwards(row: MeasureDifference, samples: Samples) -> MeasureDifference:
     """On a coarse scale, move the limits out to differences that two of its values can have.
 
-    A percentile there jumps by a whole step, in one sample at a time. The samples' correlation
-    cannot shrink such an error to a part of a step, as it does the limits.
+    A percentile there jumps by a whole step. Square-and-add would shrink such errors to a part of
+    a step, if the samples are correlated or if both percentiles may jump.
     """
     reach = 2 * max(row.upper - row.difference, row.difference - row.lower)
-    ends = min(row.first, row.second) - reach, max(row.first, row.second) + reach
-    start, stop = np.searchsorted(samples.grid, sorted(map(samples.outcome.flip, ends)))
-    start, stop = max(start - 1, 0), min(stop + 2, samples.grid.size)
-    n_rows = sum(m.mass_upto(stop - 1) - m.mass_upto(start - 1) for m in samples.margins)
-    if stop - start > min(_MOST_COARSE_VALUES, round(n_rows, 6) / _FEWEST_ROWS):
-        return row
-    values = samples.grid[start:stop].astype(float)
-    possible = np.subtract.outer(values, values)
-    slack = NOISE * abs(values).max()
+    first, second = (_find_coarse_values(samples, own, reach) for own in (row.first, row.second))
+    possible = np.subtract.outer(first, second)
+    slack = NOISE * abs(np.append(first, second)).max(initial=0)
     lower, upper = possible[possible <= row.lower + slack], possible[possible >= row.upper - slack]
     return replace(
         row,
         lower=float(lower.max()) if lower.size else row.lower,
         upper=float(upper.min()) if upper.size else row.upper,
+    )
+
+
+def _find_coarse_values(samples: Samples, centre: float, reach: float) -> np.ndarray:
+    """The pooled values within `reach` of the centre, if the scale is coarse there; else none."""
+    ends = sorted(map(samples.outcome.flip, (centre - reach, centre + reach)))
+    start, stop = np.searchsorted(samples.grid, ends)
+    start, stop = max(start - 1, 0), min(stop + 2, samples.grid.size)
+    n_rows = sum(m.mass_upto(stop - 1) - m.mass_upto(start - 1) for m in samples.margins)
+    is_coarse = stop - start <= min(_MOST_COARSE_VALUES, round(n_rows, 6) / _FEWEST_ROWS)
+    return (
+        samples.outcome.flip(samples.grid[start:stop]).astype(float) if is_coarse else np.empty(0)
     )
 
 

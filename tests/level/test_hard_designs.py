@@ -92,13 +92,15 @@ def test_the_band_covers(name):
     ("design", "measure"),
     [
         (HARD_DESIGNS["paired ratings"], "median"),
+        (HARD_DESIGNS["counts whose 95th percentile is at a step's edge"], "95th percentile"),
         (Design(PARETO, Rows((99, 99))), "mean"),
     ],
-    ids=["paired ratings", "a very long tail"],
+    ids=["paired ratings", "counts", "a very long tail"],
 )
 def test_the_reports_limits_cover(design, measure):
     truth = Truth(design.outcome)
-    difference = truth.mean_difference if measure == "mean" else truth.quantile_difference(0.5)
+    level = {"median": 0.5, "95th percentile": 0.95}.get(measure)
+    difference = truth.quantile_difference(level) if level else truth.mean_difference
 
     def misses(seed):
         report = fit(DominanceReport, design, seed, resampling=SurveyBootstrap())
