@@ -17,6 +17,9 @@ HARD_DESIGNS = {
     "long-tailed weights that follow the outcome": Design(
         _NORMAL, Rows((1000, 1000)), Weights(0.3, links=(1, 0))
     ),
+    "weights that follow the outcome, on bins": Design(
+        _NORMAL, Rows((12_000, 12_000)), Weights(0.5, links=(0.6, 0)), has_bins=True
+    ),
     "rare events in 40 clusters": Design(
         Outcome("events", 0.02), Clusters((20, 20), 100, "equal", 0, correlation=0.6)
     ),

@@ -17,6 +17,7 @@ from dominance._functionals.statistic import Prepared, Statistic, tau_growth
 from dominance._parameters import NanPolicy, check_number, check_order
 from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
+from dominance._standard_errors.tail_weights import widen_for_heavy_rows
 from dominance._standard_errors.thresholds import MAX_ORDER, Thresholds
 from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Resampling
@@ -131,9 +132,10 @@ class MaxTTest(DominanceTest):
             return super()._prepare_by(samples, plan)
         # The standard errors come from draws, so any bins are needed before the statistic is.
         thresholds = Thresholds.of(samples, self.order, plan, bins)
-        curve = StandardisedByDesign(samples, thresholds, self.n_jobs)
         bins = (thresholds.plan, thresholds.drawn) if plan.sampler.n_bins else None
-        return Prepared(self._observe_on(samples, curve), thresholds.plan, bins)
+        plan = widen_for_heavy_rows(thresholds.plan, samples, self.order)
+        curve = StandardisedByDesign(samples, replace(thresholds, plan=plan), self.n_jobs)
+        return Prepared(self._observe_on(samples, curve), plan, bins)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         return self._observe_on(samples, StandardisedByPermutation(samples))

@@ -4,7 +4,6 @@ A sample rarely holds a long tail's largest values, and then has no sign that it
 mean and its variance are both too small. The pooled values still show the tail's shape.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +38,7 @@ _SLOPE_FOR_SHORTFALLS = 2
 # Beside a far larger sample, a Lorenz curve's bias counts like this much more skewness.
 _LORENZ_BIAS = 2.5
 _SLOPE_FOR_LORENZ = 0.7
+_LONG_TAIL = "the tail is long"
 # These put one end of the sorted values first.
 _WORSE_END, _BETTER_END = slice(None), slice(None, None, -1)
 
@@ -91,7 +91,7 @@ def widen_for_skewness(plan: DrawPlan, samples: Samples, exposure: float) -> Dra
         return plan
     skewness = exposure * find_clear_skewness(samples, plan, _HARMFUL_SKEWNESS / exposure)
     factor = 1 + _SLOPE_FOR_TESTS * min(max(skewness, 0), MOST_SKEWNESS)
-    return widen_for_linked_tail(_widened(plan, factor), samples, exposure)
+    return widen_for_linked_tail(plan.widened(factor, _LONG_TAIL), samples, exposure)
 
 
 def widen_for_linked_tail(plan: DrawPlan, samples: Samples, exposure: float = 1) -> DrawPlan:
@@ -99,7 +99,7 @@ def widen_for_linked_tail(plan: DrawPlan, samples: Samples, exposure: float = 1)
     if samples.grid.size < 3 or not measure_links(samples).any():
         return plan
     needed = find_widening_for_link(samples, _find_pooled_skewness(samples), exposure)
-    return _widened(plan, needed / find_widening_for_link(samples))
+    return plan.widened(needed / find_widening_for_link(samples), _LONG_TAIL)
 
 
 def widen_for_lorenz_curves(plan: DrawPlan, samples: Samples) -> DrawPlan:
@@ -116,11 +116,7 @@ def widen_for_lorenz_curves(plan: DrawPlan, samples: Samples) -> DrawPlan:
         return plan
     factor = 1 + _SLOPE_FOR_LORENZ * min(skewness, MOST_SKEWNESS)
     factor *= for_link / find_widening_for_link(samples)
-    return _widened(plan, factor, "a few rows decide the shares of the total")
-
-
-def _widened(plan: DrawPlan, factor: float, reason: str = "the tail is long") -> DrawPlan:
-    return replace(plan, information=plan.information.widened(factor, reason))
+    return plan.widened(factor, "a few rows decide the shares of the total")
 
 
 def find_widening_of_mean(samples: Samples, plan: DrawPlan) -> float:

@@ -8,8 +8,10 @@ sample's outermost rows. Balancing weights are known for the other sample's rows
 import numpy as np
 
 from dominance._samples.samples import Margin, Samples
+from dominance.resampling._linked_weights import find_widening_for_link
+from dominance.resampling._plan import DrawPlan
 
-# The tails are measured at these shares of the pooled rows, and interpolated between them.
+# The tails are measured at this many shares of the pooled rows, and interpolated between them.
 _N_SHARES = 100
 # Sampling weights follow the outcome if this share of the rows, at one end, are typically so many
 # times as heavy as all the rows, and if that is so many standard errors. See `benchmarks.level`.
@@ -18,15 +20,15 @@ _LEAST_RATIO = 1.5
 _LEAST_ERRORS = 3.5
 # A tail's weights are judged from at least this many of its outermost rows.
 _OUTERMOST = 10
+# With such weights, the largest t is so many times too large, at first order and above it.
+_EXCESS_OF_LARGEST_T = 1.15, 1.25
 
 
 def find_tail_effects(
     samples: Samples, shares: np.ndarray, is_lower: np.ndarray
 ) -> np.ndarray | None:
     """Each sample's design effect in the lower or upper tails of these sizes, if it may differ."""
-    source = samples.unbinned
-    measured = np.geomspace(1 / sum(source.sizes), 1, _N_SHARES)
-    lower, upper = source.memo("tail effects", lambda: _measure_tails(source, measured))
+    measured, (lower, upper) = _find_tails(samples.unbinned)
     if not (lower.any() or upper.any()):
         return None
     return np.array(
@@ -35,6 +37,27 @@ def find_tail_effects(
             for low, high in zip(lower, upper, strict=True)
         ]
     )
+
+
+def widen_for_heavy_rows(plan: DrawPlan, samples: Samples, order: int) -> DrawPlan:
+    """For the largest t, which has thresholds that rest on few rows however large a sample is.
+
+    In one tail a sample may lack its heavy rows. In the other it is so precise that nothing cancels
+    the other sample's skewness. Both put the same direction at risk.
+    """
+    if samples.adjustment is not None or all(m.weights is None for m in samples.margins):
+        return plan
+    _, (lower, upper) = _find_tails(samples)
+    if not (upper[0].any() or lower[1].any()):
+        return plan
+    factor = max(_EXCESS_OF_LARGEST_T[order > 1] / find_widening_for_link(samples), 1)
+    return plan.widened(factor, "the weights follow the outcome")
+
+
+def _find_tails(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+    """The shares at which the tails are measured, and the effects there."""
+    shares = np.geomspace(1 / sum(samples.sizes), 1, _N_SHARES)
+    return shares, samples.memo("tail effects", lambda: _measure_tails(samples, shares))
 
 
 def _measure_tails(samples: Samples, shares: np.ndarray) -> np.ndarray:

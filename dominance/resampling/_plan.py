@@ -94,6 +94,10 @@ class DrawPlan:
         binned = bin_samples(samples, self.sampler.n_bins, contact_places)
         return replace(self, sampler=self.sampler.on_bins(binned), is_swapped=False), binned
 
+    def widened(self, factor: float, reason: str) -> "DrawPlan":
+        """For an estimate whose standard errors fall short by this further factor."""
+        return replace(self, information=self.information.widened(factor, reason))
+
     def effective_sizes(self, samples: Samples) -> tuple[float, float]:
         """How many independent rows would estimate each sample's cdf as precisely."""
         return samples.first.size / self.effects.first, samples.second.size / self.effects.second

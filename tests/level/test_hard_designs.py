@@ -13,6 +13,7 @@ from dominance import (
     DominanceReport,
     DonaldHsuTest,
     LorenzDominanceTest,
+    MaxTTest,
     NumericalDeltaTest,
     SurveyBootstrap,
     WMWDominanceTest,
@@ -54,6 +55,16 @@ def small_against_large(order):
 def test_a_test_holds_its_level(kind, design):
     order = {"order": 2} if design.order == 2 else {}
     assert_holds_level(lambda seed: fit(kind, design, seed, **order).reject_)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(
+    ("links", "is_at_risk"), [((0.6, 0), True), ((0, -0.6), True), ((-0.6, 0), False)]
+)
+def test_the_largest_t_is_widened_if_missing_heavy_rows_would_raise_it(links, is_at_risk, order):
+    design = Design(Outcome("normal", 10), Rows((12_000, 12_000)), Weights(0.5, links))
+    summary = str(fit(MaxTTest, design, 0, order=order).summary())
+    assert ("widened" in summary) == is_at_risk
 
 
 def test_covariates_do_not_hide_weights_that_follow_the_outcome():
