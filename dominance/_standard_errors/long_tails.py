@@ -38,6 +38,8 @@ _SLOPE_FOR_SHORTFALLS = 2
 # Beside a far larger sample, a Lorenz curve's bias counts like this much more skewness.
 _LORENZ_BIAS = 2.5
 _SLOPE_FOR_LORENZ = 0.7
+# The differences within pairs have a longer tail than the values.
+_SLOPE_FOR_PAIRED_LORENZ = 1.1
 _LONG_TAIL = "the tail is long"
 # These put one end of the sorted values first.
 _WORSE_END, _BETTER_END = slice(None), slice(None, None, -1)
@@ -114,7 +116,8 @@ def widen_for_lorenz_curves(plan: DrawPlan, samples: Samples) -> DrawPlan:
     for_link = find_widening_for_link(samples, tail)
     if skewness <= _HARMFUL_SKEWNESS and for_link == 1:
         return plan
-    factor = 1 + _SLOPE_FOR_LORENZ * min(skewness, MOST_SKEWNESS)
+    slope = _SLOPE_FOR_PAIRED_LORENZ if samples.paired else _SLOPE_FOR_LORENZ
+    factor = 1 + slope * min(skewness, MOST_SKEWNESS)
     factor *= for_link / find_widening_for_link(samples)
     return plan.widened(factor, "a few rows decide the shares of the total")
 

@@ -73,8 +73,9 @@ def test_covariates_do_not_hide_weights_that_follow_the_outcome():
     assert_holds_level(lambda seed: fit(WMWDominanceTest, design, seed, labels=(1, 0)).reject_)
 
 
-def test_the_lorenz_test_holds_its_level_under_a_long_tail():
-    design = Design(Outcome("lognormal", 1.8), Rows((200, 200)))
+@pytest.mark.parametrize("rows", [Rows((200, 200)), Rows((100, 100), pairing=0.95)], ids=str)
+def test_the_lorenz_test_holds_its_level_under_a_long_tail(rows):
+    design = Design(Outcome("lognormal", 1.8), rows)
     assert_holds_level(lambda seed: fit(LorenzDominanceTest, design, seed).reject_)
 
 
