@@ -6,15 +6,13 @@ from scipy import stats
 from dominance._samples.columns import listing
 from dominance._samples.dataset import Dataset, Rows
 from dominance.exceptions import warn
+from dominance.resampling._neighbours import correlate_neighbours, find_effective_length
 
 # Patterns in the order of rows show in this many, and not in fewer than this many.
 _LOOK = 5000
 _FEWEST_ROWS = 50
-# A correlation between neighbours counts if it is this large, and this many standard errors.
-# Both were chosen on the study `dependence_warnings` in the benchmarks.
-_LEAST_CORRELATION = 0.2
-_LEAST_ERRORS = 4
-# Below this effective length, the stationary bootstrap rejects too often, by the same study.
+# Below this effective length, the stationary bootstrap rejects too often, by the study
+# `dependence_warnings` in the benchmarks.
 _SHORTEST_SERIES = 100
 # A series drifts if this share of its variation is between its tenths. Independent rows put
 # 9 / n there, so this is an effective length of about 30.
@@ -40,9 +38,8 @@ def warn_of_trend(group: Rows) -> bool:
 
 def warn_of_persistence(group: Rows) -> None:
     """A series whose rows follow each other so closely that it holds few independent ones."""
-    correlation = _neighbours_correlation(_rank_start(group))
-    effective = group.values.size * (1 - correlation) / (1 + correlation)
-    if correlation and effective < _SHORTEST_SERIES:
+    effective = find_effective_length(_rank_start(group), group.values.size)
+    if group.values.size >= _FEWEST_ROWS and effective < _SHORTEST_SERIES:
         warn(
             f"Sample {group.label!r} is so persistent that its {group.values.size:,} rows are "
             f"worth about {effective:.0f} independent ones. The stationary bootstrap then rejects "
@@ -63,7 +60,7 @@ def warn_of_alike_neighbours(dataset: Dataset) -> None:
     alike = [
         group.label
         for group, ranks, skip in zip(groups, series, is_sorted, strict=True)
-        if not skip and _neighbours_correlation(ranks)
+        if not skip and ranks.size >= _FEWEST_ROWS and correlate_neighbours(ranks)
     ]
     if alike:
         where = (
@@ -89,17 +86,3 @@ def _is_sorted(ranks: np.ndarray) -> bool:
     moves = np.count_nonzero(steps)
     # A few values sorted within subgroups hardly ever step at all.
     return bool(abs(steps.sum()) > moves / 2 or moves < min(steps.size / 50, 20))
-
-
-def _neighbours_correlation(ranks: np.ndarray) -> float:
-    """The correlation of each row with the next, if it is clear; otherwise 0."""
-    if ranks.size < _FEWEST_ROWS:
-        return 0.0
-    # Sorting by a related column makes a trend, and does no harm, so that is taken out.
-    places = np.linspace(-1, 1, ranks.size)
-    rest = ranks - np.polynomial.Polynomial.fit(places, ranks, 1)(places)
-    if np.ptp(ranks) == 0 or not rest.any():
-        return 0.0
-    correlation = float(rest[1:] @ rest[:-1] / (rest @ rest))
-    is_clear = correlation > max(_LEAST_CORRELATION, _LEAST_ERRORS / ranks.size**0.5)
-    return correlation if is_clear else 0.0

@@ -8,17 +8,16 @@ from scipy import fft, stats
 
 from dominance._compile import compiled
 from dominance._parameters import check_number
-from dominance._samples.samples import Margin, Samples
+from dominance._samples.samples import Samples
 from dominance.exceptions import import_extra
 from dominance.resampling._information import Information, round_off
 from dominance.resampling._multinomial import sfc64
+from dominance.resampling._neighbours import find_effective_length
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, Layout, MultiplierSampler, Sampler, chunks
 
 _SHORTEST_FOR_AUTO = 20
-# A series' draws are widened if its neighbours' correlation is this many standard errors above 0,
-# and leaves it worth fewer independent rows than this. Both were chosen with `benchmarks.level`.
-_LEAST_ERRORS = 4
+# A series' draws are widened if it is worth fewer independent rows. See `benchmarks.level`.
 _LONG_ENOUGH = 270
 
 
@@ -98,8 +97,10 @@ class StationarySampler(SeriesSampler):
 
     def __init__(self, samples: Samples, block_length: float | str) -> None:
         super().__init__(samples)
+        # Ranks, so that neither units nor increasing transforms change the resamples.
+        series = [stats.rankdata(margin.row_atoms()) for margin in samples.margins]
         if isinstance(block_length, str):
-            lengths = [_choose_block_length(margin) for margin in samples.margins]
+            lengths = [_choose_block_length(ranks) for ranks in series]
         elif block_length > min(samples.sizes) / 2:
             raise ValueError(
                 f"block_length={block_length} is more than half of the {min(samples.sizes):,} "
@@ -112,7 +113,7 @@ class StationarySampler(SeriesSampler):
         n_blocks = float(min(np.divide(samples.sizes, self._lengths)))
         # At the best block length, the squared bias is half the variance, which is 2 b / n.
         self.information = Information(n_blocks, understatement=1 + n_blocks**-0.5)
-        if _is_persistent(samples):
+        if _is_persistent(series, samples.paired):
             # Runs are centred at the series' own mean, which hides a further 2 b / n.
             understatement = round_off(self.information.understatement * (1 + 2 / n_blocks))
             self.information = Information(n_blocks, understatement, "the series is persistent")
@@ -132,29 +133,21 @@ class StationarySampler(SeriesSampler):
         return {"resampling": "stationary bootstrap", "block_length": self._lengths}
 
 
-def _is_persistent(samples: Samples) -> bool:
-    """Whether a series follows itself so closely that it is worth few independent rows."""
-    series = [stats.rankdata(margin.row_atoms()) for margin in samples.margins]
+def _is_persistent(series: list[np.ndarray], paired: bool) -> bool:
     # What the members of a pair have in common cancels, so only their difference matters.
-    for ranks in [series[0] - series[1]] if samples.paired else series:
-        ranks -= ranks.mean()
-        correlation = round_off(ranks[1:] @ ranks[:-1] / (ranks @ ranks or 1))
-        is_clear = correlation > _LEAST_ERRORS / ranks.size**0.5
-        if is_clear and ranks.size * (1 - correlation) < _LONG_ENOUGH * (1 + correlation):
-            return True
-    return False
+    series = [series[0] - series[1]] if paired else series
+    return any(find_effective_length(ranks, ranks.size) < _LONG_ENOUGH for ranks in series)
 
 
-def _choose_block_length(margin: Margin) -> float:
+def _choose_block_length(ranks: np.ndarray) -> float:
     arch = import_extra("arch.bootstrap", "timeseries", "block_length='auto'")
-    if margin.size < _SHORTEST_FOR_AUTO:
+    if ranks.size < _SHORTEST_FOR_AUTO:
         raise ValueError(
-            f"block_length='auto' needs at least {_SHORTEST_FOR_AUTO} rows; got {margin.size}. "
+            f"block_length='auto' needs at least {_SHORTEST_FOR_AUTO} rows; got {ranks.size}. "
             "Give block_length as a number."
         )
-    # Ranks, so that neither units nor increasing transforms change the resamples.
     with np.errstate(divide="ignore", invalid="ignore"):
-        lengths = arch.optimal_block_length(stats.rankdata(margin.row_atoms()))
+        lengths = arch.optimal_block_length(ranks)
     length = float(lengths["stationary"].iloc[0])
     return length if length > 1 else 1.0
 

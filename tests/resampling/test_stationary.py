@@ -25,7 +25,7 @@ def slow_indices(rng, n, block_length):
 @pytest.mark.parametrize("paired", [False, True])
 @pytest.mark.filterwarnings("ignore:.*is so persistent")
 def test_draws_follow_the_definition(rng, series, paired, block_length, monkeypatch):
-    monkeypatch.setattr("dominance.resampling._stationary._is_persistent", lambda _: False)
+    monkeypatch.setattr("dominance.resampling._stationary._is_persistent", lambda *_: False)
     resampling = StationaryBootstrap(block_length)
     test = quick(BarrettDonaldTest, paired=paired, resampling=resampling, n_bootstrap=4000)
     test.fit(*series)
