@@ -38,6 +38,7 @@ _REFUSALS = (
     "The covariates single out",
     "no weight at all",
     "in one cluster",
+    "one class or sample is not enough",
 )
 _AT_EITHER_ORDER = DonaldHsuTest, BarrettDonaldTest, LSWTest, NumericalDeltaTest, MaxTTest
 
