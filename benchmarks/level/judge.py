@@ -158,7 +158,7 @@ def _judge_band(band: BandsResult, truth: Truth, warnings: list[str]) -> Iterato
 
 def _true_difference(row: MeasureDifference, truth: Truth) -> float:
     if row.is_share:
-        _, place, value = row.measure.split()
+        _, place, value = row.measure.replace(",", "").split()
         return truth.share_difference(float(value), is_above=place == "above")
     return truth.mean_difference if row.level is None else truth.quantile_difference(row.level)
 
