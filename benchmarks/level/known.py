@@ -32,6 +32,9 @@ HARD_DESIGNS = {
     "a very long tail, which is longer in one sample": Design(
         Outcome("Pareto", 1.5, null="equal among the worse values"), Rows((500, 500))
     ),
+    "counts at second order, sizes 48 and 420": Design(
+        Outcome("counts", 0.8), Rows((48, 420)), order=2
+    ),
     "20 clusters against 200": Design(
         Outcome("lognormal", 1.3), Clusters((20, 200), 5, "equal", 0, correlation=0.8)
     ),

@@ -14,8 +14,9 @@ from dominance._samples.samples import Samples
 from dominance.resampling._linked_weights import find_widening_for_link, measure_links
 from dominance.resampling._plan import DrawPlan
 
-# With fewer distinct values than this, there is no tail to miss.
-_FEWEST_VALUES = 30
+# With fewer distinct values than these, there is no tail to miss, or none whose index can be read.
+_FEWEST_VALUES = 10
+_FEWEST_FOR_INDEX = 30
 # The other constants were chosen with `benchmarks.level`.
 # A test's draws are widened beyond the first skewness. Beyond the second, nothing is enough.
 _HARMFUL_SKEWNESS = 0.35
@@ -139,7 +140,7 @@ def find_widening_of_shortfalls(samples: Samples, plan: DrawPlan) -> float:
 def _measure_tails(samples: Samples, plan: DrawPlan, ends: list[slice]) -> list[_Tail]:
     """The tails at these ends of the pooled values."""
     source = samples.unbinned
-    if source.grid.size < _FEWEST_VALUES:
+    if source.grid.size < _FEWEST_FOR_INDEX:
         return [_Tail(0, 0)] * len(ends)
     points, masses = Axis.of(source).points, source.pooled_masses()
     worth = sum(plan.effective_sizes(source)) / sum(source.sizes)

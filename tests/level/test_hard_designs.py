@@ -47,10 +47,11 @@ def small_against_large(order):
         (WMWDominanceTest, HARD_DESIGNS["replicate weights, one group in 3 of 30 strata"]),
         (DonaldHsuTest, small_against_large(order=2)),
         (NumericalDeltaTest, small_against_large(order=1)),
+        (NumericalDeltaTest, HARD_DESIGNS["counts at second order, sizes 48 and 420"]),
         (NumericalDeltaTest, Design(Outcome("Pareto", 2), Rows((500, 500)), LINKED)),
         (DonaldHsuTest, Design(Outcome("mostly zero", 0.8), Rows((600, 600)), LINKED)),
     ],
-    ids=["clusters", "a region", "second order", "an integral", "heavy tail rows", "linked ties"],
+    ids=["clusters", "region", "second order", "integral", "counts", "heavy rows", "linked ties"],
 )
 def test_a_test_holds_its_level(kind, design):
     order = {"order": 2} if design.order == 2 else {}
