@@ -200,12 +200,13 @@ def _margins_of_mean(spread: Spread, errors: np.ndarray, alpha: float) -> tuple[
     if not variance > NOISE**2:
         return 0.0, 0.0
     skewness = np.mean((errors[:, 2] - errors[:, 2].mean()) ** 3) / variance**1.5
+    gain = own.sum() / variance if plan.links_samples else 1
     degrees = sizes.min() - 1 if samples.paired else own.sum() ** 2 / np.sum(own**2 / (sizes - 1))
     if not plan.has_own_variance:
         # The plain bootstrap divides a sum of squares by n rather than by n - 1.
         variance *= np.average(sizes / (sizes - 1), weights=own)
     error = variance**0.5 * Axis.of(samples).unit
-    t = plan.critical_value(alpha / 2, degrees) * find_widening_of_mean(samples, plan)
+    t = plan.critical_value(alpha / 2, degrees) * find_widening_of_mean(samples, plan, gain)
     pooled_skewness = find_clear_skewness(samples.unbinned, plan, _CLEAR_SKEWNESS)
     # Skewness moves both limits by Johnson's (1978) term. The term is too noisy to trust where it
     # would narrow the interval, so only the limit on the side of the long tail moves.

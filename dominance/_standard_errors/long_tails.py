@@ -28,7 +28,9 @@ _TAIL_ROWS = 2.5
 _MOST_BEYOND_MEDIAN = 1.25
 # From this index on, a tail has no finite variance. At 1 it has no mean, and limits widen no more.
 _HEAVY = 0.5
+# The index must be so many errors beyond that. Pairs have more to lose, and so need less proof.
 _LEAST_ERRORS = 1.25
+_LEAST_ERRORS_OF_PAIRS = 0.5
 # A band is widened beyond the second index, by how far it is beyond the first.
 _NORMAL = 0.2
 _LONG = 0.25
@@ -123,11 +125,17 @@ def widen_for_lorenz_curves(plan: DrawPlan, samples: Samples) -> DrawPlan:
     return plan.widened(factor, "a few rows decide the shares of the total")
 
 
-def find_widening_of_mean(samples: Samples, plan: DrawPlan) -> float:
-    """The factor on the limits of a mean: 1, unless a tail clearly has no finite variance."""
+def find_widening_of_mean(samples: Samples, plan: DrawPlan, gain: float) -> float:
+    """The factor on the limits of a mean: 1, unless a tail clearly has no finite variance.
+
+    A link between the samples, such as pairing, has divided the variance by the `gain`. It does not
+    shrink the part of a mean that lies in an unseen tail, so the gain goes as the tail lengthens.
+    """
     index, error = max(_measure_tails(samples, plan, [_WORSE_END, _BETTER_END]))
-    is_heavy = index - _LEAST_ERRORS * error > _HEAVY
-    return 1 + _SLOPE_FOR_MEAN * (min(index, 1) - _HEAVY) if is_heavy else 1.0
+    if index - (_LEAST_ERRORS_OF_PAIRS if samples.paired else _LEAST_ERRORS) * error <= _HEAVY:
+        return 1.0
+    excess = min(index, 1) - _HEAVY
+    return float((1 + _SLOPE_FOR_MEAN * excess) * np.sqrt(1 + 2 * excess * max(gain - 1, 0)))
 
 
 def find_widening_of_shortfalls(samples: Samples, plan: DrawPlan) -> float:

@@ -61,7 +61,7 @@ def test_the_tail_index_is_hills(rng):
     ids=["lognormal", "stalls", "Pareto", "losses", "mostly zero"],
 )
 def test_only_a_tail_without_a_variance_widens_the_mean(values, is_widened):
-    factor = long_tails.find_widening_of_mean(*prepared(values[::2], values[1::2]))
+    factor = long_tails.find_widening_of_mean(*prepared(values[::2], values[1::2]), gain=1)
     assert (factor > 1) == is_widened
 
 

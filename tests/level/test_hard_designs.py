@@ -107,8 +107,9 @@ def test_the_band_covers(name):
         (HARD_DESIGNS["paired ratings"], "median"),
         (HARD_DESIGNS["counts whose 95th percentile is at a step's edge"], "95th percentile"),
         (Design(PARETO, Rows((99, 99))), "mean"),
+        (Design(PARETO, Rows((60, 60), pairing=0.85)), "mean"),
     ],
-    ids=["paired ratings", "counts", "a very long tail"],
+    ids=["paired ratings", "counts", "a very long tail", "close pairs with such a tail"],
 )
 def test_the_reports_limits_cover(design, measure):
     truth = Truth(design.outcome)
