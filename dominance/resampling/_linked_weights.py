@@ -16,7 +16,7 @@ _LEAST_ERRORS = 3.5
 _SKEWNESS_PER_SLOPE = 5
 # Each column of a basis biases an estimate as the mean weight does. A bias of one standard error
 # counts as this much skewness.
-_SKEWNESS_PER_BIAS = 0.6
+_SKEWNESS_PER_BIAS = 0.9
 # Kish's effect is taken to be at most this many times what the sample shows.
 _MOST_UNSEEN = 1.5
 # A mean's skewness grows by this share for each unit of the values' own, up to so many units.
@@ -28,6 +28,9 @@ _MOST_GROWTH = 8
 _LEAST_SKEWNESS = 0.5
 _SLOPE = 0.35
 _MOST_WIDENING = 2.0
+# The estimate is rougher with covariates, or if a tail adds half again. Then less is harmful.
+_LEAST_IF_ROUGH = 0.25
+_CLEAR_GROWTH = 1.5
 
 
 def find_widening_for_link(samples: Samples, tail: float = 0, exposure: float = 1) -> float:
@@ -39,7 +42,9 @@ def find_widening_for_link(samples: Samples, tail: float = 0, exposure: float = 
     own = measure_links(samples)
     growth = 1 + _GROWTH_WITH_TAIL * exposure * np.clip(tail * np.sign(own), 0, _LONGEST_TAIL)
     skewness = float(np.max(abs(own) * growth))
-    return min(1 + _SLOPE * skewness, _MOST_WIDENING) if skewness > _LEAST_SKEWNESS else 1.0
+    is_rough = samples.unbinned.adjustment is not None or growth.max() > _CLEAR_GROWTH
+    is_harmful = skewness > (_LEAST_IF_ROUGH if is_rough else _LEAST_SKEWNESS)
+    return min(1 + _SLOPE * skewness, _MOST_WIDENING) if is_harmful else 1.0
 
 
 def measure_links(samples: Samples) -> np.ndarray:

@@ -131,7 +131,7 @@ def test_corrections_depend_on_neither_row_order_nor_units(kind, rng):
 def test_many_covariates_make_a_weak_link_matter():
     design = HARD_DESIGNS["weights that follow the outcome, with four covariates"]
     values, groups, keywords = design(np.random.default_rng(0))
-    for basis, is_widened in (("linear", False), ("auto", True)):
-        test = quick(DonaldHsuTest, adjustment=Balancing(basis=basis))
-        test.fit(values[:, None], groups, **keywords)
-        assert ("follow the outcome" in test.result_.resampling) == is_widened
+    for covariates in (None, keywords["covariates"]):
+        test = quick(DonaldHsuTest)
+        test.fit(values[:, None], groups, **keywords | {"covariates": covariates})
+        assert ("follow the outcome" in test.result_.resampling) == (covariates is not None)
