@@ -27,7 +27,9 @@ _LOWEST = 12
 # Observations' worth of variance added to a resample's. With 1, lopsided sizes cover 99%.
 FLOOR = 1.25
 
-# These four were chosen with `benchmarks.level`.
+# These were chosen with `benchmarks.level`.
+# The lowest values are counted by what they are worth, if they are this many times the mean weight.
+_HEAVY_ROW = 1.75
 # A sample's own design effect is not trusted below this many independent events.
 _FEW_EVENTS = 15
 # Far above most values, a margin is at least this share of the normal one.
@@ -84,12 +86,20 @@ class Spread:
             return np.ones_like(self.means)
         totals, squares = self.sizes * self.means, self.sizes * self.mean_squares
         pooled = _ratio(squares.sum(axis=0), totals.sum(axis=0), 0)
-        enough = np.flatnonzero(~is_below(_ratio(totals.sum(axis=0), pooled, 0), _LOWEST / 2))
+        n_rows = _ratio(totals.sum(axis=0), pooled, 0) / self._weigh_lowest_rows()
+        enough = np.flatnonzero(~is_below(n_rows, _LOWEST / 2))
         start = enough[0] if enough.size else -1
         # An unseen value may lie well below the lowest, so the terms there do not shrink to 0.
         pooled[:start] = np.maximum(pooled[:start], pooled[start])
         pooled[pooled == 0] = 1e-100
         return np.maximum(_ratio(squares, totals, 0), (squares + pooled**2) / (totals + pooled))
+
+    def _weigh_lowest_rows(self) -> np.ndarray:
+        """Their typical weight, if that is so large that one heavy row could pass for many."""
+        weights = np.array(max(margin.kish_effect() for margin in self.samples.unbinned.margins))
+        if self.tail_effects is not None:
+            weights = np.maximum(weights, self.tail_effects.max(axis=0))
+        return np.where(weights > _HEAVY_ROW, weights, 1)
 
     @cached_property
     def effective_sizes(self) -> np.ndarray:

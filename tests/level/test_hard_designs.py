@@ -6,7 +6,7 @@ import pytest
 from benchmarks.confounders import Confounder
 from benchmarks.level.design import Covariates, Design, Weights
 from benchmarks.level.known import HARD_DESIGNS
-from benchmarks.level.outcomes import Outcome, Truth
+from benchmarks.level.outcomes import EQUAL_MEANS, Outcome, Truth
 from benchmarks.level.sampling import Rows
 from dominance import (
     DominanceBands,
@@ -122,3 +122,12 @@ def test_the_reports_limits_cover(design, measure):
         return not row["lower"] <= difference <= row["upper"]
 
     assert_holds_level(misses)
+
+
+@pytest.mark.parametrize("seed", [3, 10])
+def test_a_few_heavy_rows_do_not_pass_for_many_at_the_bands_end(seed):
+    outcome = Outcome("lognormal", 0.6, greater_is_better=False, null=EQUAL_MEANS)
+    design = Design(outcome, Rows((1600, 1600)), Weights(1, links=(-0.7, -0.7)))
+    band = fit(DominanceBands, design, seed, order=2)
+    curve = Truth(outcome).curve(band.grid_, 2)
+    assert np.all((band.lower_ <= curve) & (curve <= band.upper_))
