@@ -19,7 +19,7 @@ _FEWEST_VALUES = 10
 _FEWEST_FOR_INDEX = 30
 # The other constants were chosen with `benchmarks.level`.
 # A test's draws are widened beyond the first skewness. Beyond the second, nothing is enough.
-_HARMFUL_SKEWNESS = 0.35
+_HARMFUL_SKEWNESS = 0.28
 MOST_SKEWNESS = 2.0
 # A tail's index is measured on this many times the root of the number of rows.
 _TAIL_ROWS = 2.5
@@ -40,6 +40,7 @@ _SLOPE_FOR_MEAN = 3.5
 _SLOPE_FOR_SHORTFALLS = 2
 # Beside a far larger sample, a Lorenz curve's bias counts like this much more skewness.
 _LORENZ_BIAS = 2.5
+_HARMFUL_FOR_LORENZ = 0.35
 _SLOPE_FOR_LORENZ = 0.7
 # The differences within pairs have a longer tail than the values.
 _SLOPE_FOR_PAIRED_LORENZ = 1.1
@@ -117,7 +118,7 @@ def widen_for_lorenz_curves(plan: DrawPlan, samples: Samples) -> DrawPlan:
     smaller, larger = sorted(plan.effective_sizes(samples))
     skewness = (tail + _LORENZ_BIAS * (1 - smaller / larger)) / smaller**0.5
     for_link = find_widening_for_link(samples, tail)
-    if skewness <= _HARMFUL_SKEWNESS and for_link == 1:
+    if skewness <= _HARMFUL_FOR_LORENZ and for_link == 1:
         return plan
     slope = _SLOPE_FOR_PAIRED_LORENZ if samples.paired else _SLOPE_FOR_LORENZ
     factor = 1 + slope * min(skewness, MOST_SKEWNESS)
