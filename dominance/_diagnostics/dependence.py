@@ -11,9 +11,8 @@ from dominance.resampling._neighbours import correlate_neighbours, find_effectiv
 # Patterns in the order of rows show in this many, and not in fewer than this many.
 _LOOK = 5000
 _FEWEST_ROWS = 50
-# Below this effective length, the stationary bootstrap rejects too often, by the study
-# `dependence_warnings` in the benchmarks.
-_SHORTEST_SERIES = 100
+# Below this effective length, widening the draws may not be enough. See `benchmarks.level`.
+_SHORTEST_SERIES = 50
 # A series drifts if this share of its variation is between its tenths. Independent rows put
 # 9 / n there, so this is an effective length of about 30.
 _DRIFT = 0.3
