@@ -9,9 +9,9 @@ from benchmarks.level.power import level_power
 from benchmarks.level.rates import count_errors, is_doubtful, summarise
 from benchmarks.report import repeat, run_studies, screen
 
-# The corrections and warnings were developed on the designs of seeds 1, 2 and 31 to 34. After any
+# The corrections and warnings were developed on the designs of seeds 1, 2 and 31 to 35. After any
 # change to them, the run that is published needs a seed that has not been used.
-SEED = 35
+SEED = 36
 N_DESIGNS = 200
 STAGES = [200, 600, 2000]
 # A rate is a share of all runs, so a run that does not make a claim counts as not wrong in it.
