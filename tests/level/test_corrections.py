@@ -6,7 +6,6 @@ from scipy import stats
 
 from benchmarks.level.known import HARD_DESIGNS
 from dominance import (
-    Balancing,
     CalibratedPermutation,
     DonaldHsuTest,
     LorenzDominanceTest,
