@@ -6,7 +6,7 @@ import pandas as pd
 from benchmarks.level.design import Design
 from benchmarks.level.known import HARD_DESIGNS
 from benchmarks.level.power import level_power
-from benchmarks.level.rates import count_errors, is_doubtful, summarise
+from benchmarks.level.rates import count_errors, is_doubtful, list_doubtful_claims, summarise
 from benchmarks.report import repeat, run_studies, screen
 
 # The corrections and warnings were developed on the designs of seeds 1, 2 and 31 to 35. After any
@@ -25,8 +25,26 @@ def level_hard() -> pd.DataFrame:
 def level_random() -> pd.DataFrame:
     rng = np.random.default_rng(SEED)
     designs = {str(design): design for design in (Design.draw(rng) for _ in range(N_DESIGNS))}
-    rates = screen(f"level_random-{SEED}", count_errors, designs, STAGES, is_doubtful, _NOT_WRONG)
-    return summarise(rates)
+    name = f"level_random-{SEED}"
+    rates = screen(name, count_errors, designs, STAGES[:-1], is_doubtful, _NOT_WRONG)
+    return summarise(confirm(name, rates, designs))
+
+
+def confirm(name: str, rates: pd.DataFrame, designs: dict[str, Design]) -> pd.DataFrame:
+    """The last stage repeats only the claims that are in doubt. The others keep their rates."""
+
+    def count(case: tuple[Design, list[str]], rng: np.random.Generator) -> dict[str, bool]:
+        design, claims = case
+        return count_errors(design, rng, claims)
+
+    doubtful = rates[is_doubtful(rates)]
+    cases = {
+        f"{row['design']} ({STAGES[-1]})": (designs[row["design"]], list_doubtful_claims(row))
+        for _, row in doubtful.iterrows()
+    }
+    confirmed = repeat(name, count, cases, STAGES[-1], _NOT_WRONG).set_axis(doubtful.index)
+    # A run counts as warned if any of its claims is, so that rate needs them all.
+    return confirmed.drop(columns=["design", "warned"]).combine_first(rates)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Every claim that the package makes about one data set, checked against the truth."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -53,8 +53,17 @@ class Claim(NamedTuple):
     warnings: list[str]
 
 
-def judge(design: Design, rng: np.random.Generator) -> list[Claim] | None:
-    """The claims that could be wrong on this design, or None if the data are refused."""
+def judge(
+    design: Design, rng: np.random.Generator, only: Collection[str] | None = None
+) -> list[Claim] | None:
+    """The claims that could be wrong on this design, or None if the data are refused.
+
+    `only` names the claims that are wanted. The estimators that make none of them are not fitted.
+    """
+
+    def is_wanted(*starts: str) -> bool:
+        return only is None or any(name.startswith(starts) for name in only)
+
     values, groups, keywords = design(rng)
     arguments = {"pair_ids": None, **keywords}
     settings = design.parameters() | {"n_bootstrap": DRAWS, "random_state": rng, "n_jobs": 1}
@@ -64,16 +73,18 @@ def judge(design: Design, rng: np.random.Generator) -> list[Claim] | None:
         with collecting_warnings() as of_input:
             samples = report._select(report._read(values[:, None], groups, arguments))
         seed = int(rng.integers(2**32))
-        claims = [
-            *_judge_tests(design, samples, settings, seed),
-            *_judge_non_dominance(design, samples, settings, seed),
-            *_judge_report(design, samples, report, seed),
-        ]
+        tests = [test for test in choose_tests(design, settings) if is_wanted(test._name())]
+        claims = list(_judge_tests(design, samples, tests, seed))
+        if is_wanted("Non-dominance"):
+            claims += _judge_non_dominance(design, samples, settings, seed)
+        if is_wanted("Report", "Band", "Limits"):
+            claims += _judge_report(design, samples, report, seed)
     except ValueError as error:
         if not any(refusal in str(error) for refusal in _REFUSALS):
             raise
         return None
-    return [claim._replace(warnings=of_input + claim.warnings) for claim in claims]
+    wanted = (claim for claim in claims if only is None or claim.name in only)
+    return [claim._replace(warnings=of_input + claim.warnings) for claim in wanted]
 
 
 def _warnings_of(estimator: Any, samples: Samples) -> list[str]:
@@ -96,22 +107,23 @@ def choose_tests(design: Design, settings: dict[str, Any]) -> list[DominanceTest
 
 
 def _judge_tests(
-    design: Design, samples: Samples, settings: dict[str, Any], seed: int
+    design: Design, samples: Samples, tests: list[DominanceTest], seed: int
 ) -> Iterator[Claim]:
     directions = {"": samples}
     if design.outcome.null == EQUAL:
         directions[", reversed"] = samples.swapped()
+    tests = [test for test in tests if not test._objection(samples)]
+    warnings = {test: _warnings_of(test, samples) for test in tests}
     jobs = [
         (test, suffix, test._prepare(own, seed))
-        for test in choose_tests(design, settings)
-        if not test._objection(samples)
+        for test in tests
         for suffix, own in directions.items()
     ]
     all_draws = draw_all([prepared for *_, prepared in jobs])
     for (test, suffix, prepared), drawn in zip(jobs, all_draws, strict=True):
         prepared, draws = prepared.with_draws(drawn)
         is_rejected = prepared.find_pvalue(draws) <= test.alpha
-        yield Claim(test._name() + suffix, is_rejected, _warnings_of(test, samples))
+        yield Claim(test._name() + suffix, is_rejected, warnings[test])
 
 
 def _judge_non_dominance(

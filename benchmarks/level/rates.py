@@ -1,5 +1,7 @@
 """From the claims of single runs to each design's rates, in percent."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -20,9 +22,11 @@ KINDS = {
 }
 
 
-def count_errors(design: Design, rng: np.random.Generator) -> dict[str, bool]:
+def count_errors(
+    design: Design, rng: np.random.Generator, only: list[str] | None = None
+) -> dict[str, bool]:
     """A refusal counts as a warning, since the user gets no answer either way."""
-    claims = judge(design, rng)
+    claims = judge(design, rng, only)
     found = {"warned": claims is None or any(claim.warnings for claim in claims)}
     for name, is_wrong, warnings in claims or ():
         found[_WRONG + name] = is_wrong
@@ -33,10 +37,22 @@ def count_errors(design: Design, rng: np.random.Generator) -> dict[str, bool]:
 def is_doubtful(rates: pd.DataFrame) -> pd.Series:
     """Whether a design may fail silently, or is often warned of and may yet hold its level."""
     summary = summarise(rates)
-    error = np.sqrt(MOST_WRONG * (100 - MOST_WRONG) / summary["repetitions"])
+    error = _find_error(summary["repetitions"])
     may_fail = summary["wrong without a warning"] > MOST_WRONG - error
     is_borderline = abs(summary["wrong"] - MOST_WRONG) < error
     return may_fail | (is_borderline & (summary["warned"] > _OFTEN_WARNED))
+
+
+def list_doubtful_claims(rates: pd.Series) -> list[str]:
+    """From one design's rates: the claims that may be wrong too often."""
+    wrong = rates.filter(like=_WRONG).astype(float)
+    doubtful = wrong[wrong > MOST_WRONG - _find_error(rates["repetitions"])]
+    return [name.removeprefix(_WRONG) for name in doubtful.index]
+
+
+def _find_error(repetitions: Any) -> Any:
+    """The standard error of a rate that is just too high."""
+    return np.sqrt(MOST_WRONG * (100 - MOST_WRONG) / repetitions)
 
 
 def summarise(rates: pd.DataFrame) -> pd.DataFrame:

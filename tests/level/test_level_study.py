@@ -9,6 +9,7 @@ from joblib import parallel_config
 from scipy import stats
 
 from benchmarks import report
+from benchmarks.level import __main__ as study
 from benchmarks.level import judge
 from benchmarks.level.design import Design, Weights
 from benchmarks.level.outcomes import EQUAL, EQUAL_MEANS, Outcome, Truth
@@ -76,6 +77,31 @@ def test_the_judge_agrees_with_public_fits(monkeypatch):
         assert claims["Band"].is_wrong == (not bands.regions_.empty)
         seen.add(test.reject_)
     assert seen == {True, False}
+
+
+@quiet
+def test_a_claim_is_the_same_when_it_is_judged_alone():
+    design = Design(Outcome("normal", 10), Clusters((3, 9), 5, "equal", 0, correlation=0.3))
+    claims = judge.judge(design, np.random.default_rng(0))
+    for claim in claims:
+        assert judge.judge(design, np.random.default_rng(0), [claim.name]) == [claim]
+
+
+def test_only_the_claims_in_doubt_are_confirmed(monkeypatch):
+    def repeat(name, count, cases, repetitions, if_absent):
+        assert list(cases.values()) == [("its design", ["LSW"])]
+        found = {"wrong: LSW": 6, "silent: LSW": 6, "warned": 0, "repetitions": repetitions}
+        return pd.DataFrame([{"design": key, **found} for key in cases])
+
+    monkeypatch.setattr(study, "repeat", repeat)
+    wrong = {"LSW": [4, 10], "Band": [5, 7]}
+    rates = pd.DataFrame(
+        {f"{kind}: {k}": v for kind in ("wrong", "silent") for k, v in wrong.items()}
+    )
+    rates = rates.assign(design=["holds", "doubtful"], repetitions=600, warned=2)
+    found = summarise(study.confirm("any", rates, {"doubtful": "its design"}))
+    columns = ["repetitions", "tests", "band", "warned"]
+    assert found[columns].to_numpy().tolist() == [[600, 4, 5, 2], [2000, 6, 7, 2]]
 
 
 def test_a_design_is_run_again_only_if_its_verdict_is_in_doubt():
