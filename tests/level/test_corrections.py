@@ -6,6 +6,7 @@ from scipy import stats
 
 from benchmarks.level.known import HARD_DESIGNS
 from dominance import (
+    Balancing,
     CalibratedPermutation,
     DonaldHsuTest,
     LorenzDominanceTest,
@@ -14,6 +15,7 @@ from dominance import (
     WMWDominanceTest,
 )
 from dominance._standard_errors import long_tails
+from dominance.resampling._linked_weights import measure_links
 from tests.support import every_bootstrap_estimator, numbers_of, quick, quiet
 
 pytestmark = quiet
@@ -127,10 +129,19 @@ def test_corrections_depend_on_neither_row_order_nor_units(kind, rng):
         np.testing.assert_allclose(powers, powers.round(), atol=1e-6, err_msg=name)
 
 
-def test_many_covariates_make_a_weak_link_matter():
+def test_covariates_make_a_weak_link_matter_and_more_so_with_a_larger_basis():
     design = HARD_DESIGNS["weights that follow the outcome, with four covariates"]
     values, groups, keywords = design(np.random.default_rng(0))
     for covariates in (None, keywords["covariates"]):
         test = quick(DonaldHsuTest)
         test.fit(values[:, None], groups, **keywords | {"covariates": covariates})
         assert ("follow the outcome" in test.result_.resampling) == (covariates is not None)
+
+    # Noise predicts nothing, so these columns act through their number alone.
+    noise = np.random.default_rng(1).normal(size=(values.size, 30))
+    links = []
+    for columns in (noise[:, :1], noise):
+        test = DonaldHsuTest(adjustment=Balancing(basis="linear"))
+        samples, _ = test._start(values[:, None], groups, keywords | {"covariates": columns})
+        links.append(measure_links(samples)[0])
+    assert links[1] > 2 * links[0] > 0
