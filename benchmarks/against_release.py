@@ -50,6 +50,8 @@ works = {name: fit(test, data) for name, test in TESTS.items()} | {
     "WMW, 10**6 five-point": fit(WMWDominanceTest, list(rng.integers(5, size=(2, 10**6)))),
     "WMW, calibrated": fit(WMWDominanceTest, data, resampling=CalibratedPermutation()),
     "Bands": fit(DominanceBands, data),
+    "WMW, 500 a sample": fit(WMWDominanceTest, continuous((500, 500))),
+    "WMW, series": fit(WMWDominanceTest, data, resampling=dominance.StationaryBootstrap()),
 }
 race(*works.values(), rounds=1)
 """
@@ -148,7 +150,7 @@ def compare(cases: str, n_processes: int, n_turns: int) -> Iterator[Row]:
 
 
 def fits() -> Iterator[Row]:
-    return compare(FITS, 6, 3)
+    return compare(FITS, 4, 3)
 
 
 def reports() -> Iterator[Row]:
