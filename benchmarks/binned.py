@@ -7,10 +7,8 @@ import pandas as pd
 from joblib import Memory
 
 from benchmarks import designs
-from benchmarks.report import CHECKPOINTS, run_studies, study, wide
-from benchmarks.validate import first_order
+from benchmarks.report import CHECKPOINTS, run_studies
 from dominance import BinnedBootstrap, DominanceComparison, DonaldHsuTest, LSWTest, WMWDominanceTest
-from dominance.simulation import CustomDesign
 
 N, DRAWS = 10**5, 100_000
 TESTS = {
@@ -66,25 +64,5 @@ def binned_agreement() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def binned_size() -> pd.DataFrame:
-    def weighted(rng: np.random.Generator) -> tuple:
-        return *rng.lognormal(size=(2, 10_000)), {
-            "sample_weight": tuple(rng.uniform(1, 5, (2, 10_000)))
-        }
-
-    cases = [
-        designs.equal("lognormal", 10_000),
-        designs.equal("lognormal", N),
-        designs.equal("five-point", 10_000),
-        designs.equal("lognormal", 10_000, rho=0.8),
-        CustomDesign(weighted, "lognormal, weighted"),
-    ]
-    # With 399 draws an exact test rejects 5% of the time; with 400, 5.2%.
-    rates = study(
-        "binned_size", cases, first_order(resampling=BinnedBootstrap()), 5000, n_bootstrap=399
-    )
-    return wide(rates.fillna({"n": 10_000, "rho": 0}).astype({"n": int}), "design", "n", "rho")
-
-
 if __name__ == "__main__":
-    run_studies([binned_agreement, binned_size])
+    run_studies([binned_agreement])

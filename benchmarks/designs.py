@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, signal, special, stats
 
+from dominance import ReplicateWeights
 from dominance.datasets import load_cps_earnings
 from dominance.simulation import CustomDesign, PPDesign
 
@@ -136,6 +137,22 @@ def replicate_weights(table: pd.DataFrame, method: str) -> np.ndarray:
             0.5 if method == "fay" else 1
         )
     return table["weight"].to_numpy()[:, None] * (1 + sign * pattern[stratum])
+
+
+REPLICATES = {
+    "brr": ReplicateWeights("brr", separate=False),
+    "fay": ReplicateWeights("brr", fay=0.5, separate=False),
+    "jackknife": ReplicateWeights("jackknife", scale=0.5, separate=False),
+}
+
+
+def replicated_survey(rng: Generator, method: str) -> Any:
+    table = two_per_stratum(rng)
+    weights = table["weight"].to_numpy()
+    columns = {"sample_weight": weights, "replicate_weights": replicate_weights(table, method)}
+    rows = [table["group"].to_numpy() == group for group in (0, 1)]
+    keywords = {name: tuple(column[own] for own in rows) for name, column in columns.items()}
+    return *(table["x"].to_numpy()[own] for own in rows), keywords
 
 
 def stalling(rng: Generator, n: int = 2000) -> tuple[np.ndarray, np.ndarray]:

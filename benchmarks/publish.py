@@ -11,13 +11,13 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import compatibility
+from benchmarks.level import publish as level
 from benchmarks.pages import PAGES, run_page
 from benchmarks.report import FIGURES
 from benchmarks.summaries import (
     agreement,
     covariates_power,
     covariates_random,
-    coverage,
     failures,
     false_rejections,
     power,
@@ -37,7 +37,10 @@ def build_table(name: str) -> pd.DataFrame:
         "agreement": agreement,
         "speed": speed,
         "power": power,
-        "coverage": coverage,
+        "level_promise": level.promise,
+        "level_worst": level.worst_designs,
+        "level_hard": level.hard_designs,
+        "level_power": level.power_beside_release,
         "failures": failures,
         "covariates_power": covariates_power,
         "covariates_random": covariates_random,
@@ -94,3 +97,4 @@ if __name__ == "__main__":
         path.write_text(with_current_tables(path.read_text("utf-8")), "utf-8")
     draw_pages_figures()
     draw_papers_figures()
+    level.draw_rates()

@@ -7,7 +7,7 @@ from benchmarks.report import RESULTS
 from benchmarks.reproduce import read_paper
 from dominance._summaries.tables import Figure, map_cells
 
-MAIN_TESTS = ["WMW", "Donald-Hsu", "LSW", "Combined"]
+MAIN_TESTS = ["WMW", "Donald-Hsu", "LSW"]
 # A rate above this misses the 5% level by more than 2.5 points.
 FAILING = 7.5
 
@@ -43,61 +43,27 @@ def agreement() -> pd.DataFrame:
 
 
 def false_rejections() -> pd.DataFrame:
-    """Each row is the largest rate among the designs that its conditions pick from some studies."""
+    """Each row is the largest rate among the designs that it picks from a study."""
 
     def pick(study: str, condition: str = "repetitions > 0") -> pd.DataFrame:
         return read(study).query(condition)
 
-    def combined(start: str) -> pd.DataFrame:
-        return pick("tails_size", f"design.str.startswith({start!r})")
-
-    series = read("time_series").pivot_table("percent", "repetitions", "test").reset_index()
     rows = {
-        "Independent, continuous": [
-            pick("ties", "design == 'lognormal' and rho == 0"),
-            combined("continuous"),
-        ],
-        "With ties": [pick("ties", "design != 'lognormal' and rho == 0"), combined("five-point")],
-        "Pairs": [pick("ties", "rho > 0"), combined("pairs")],
-        "Sampling weights": [pick("surveys", "design == 'selected' and use"), combined("weights")],
-        "50 clusters a sample": [pick("surveys", "design == 'clustered' and use"), combined("50")],
-        "Subgroups of a stratified survey": [
-            pick("survey_designs", "design.str.startswith('subgroup')")
-        ],
-        "Replicate weights": [pick("survey_designs", "design.str.endswith('weights')")],
-        "Time series, autocorrelation 0.5": [series],
-        "Binned bootstrap": [pick("binned_size"), combined("binned")],
-        "Second order": [pick("second_order"), combined("order 2")],
-        "Third order": [pick("third_order")],
-        "Calibrated: samples from 10 values, ties, pairs": [pick("calibrated_size")],
-        "Calibrated: rare events": [pick("calibrated_rare")],
-        "Calibrated: distributions that only touch": [pick("calibrated_nulls")],
-        "Calibrated: pairs far from exchangeable": [pick("calibrated_weak_spot")],
+        "Independent, continuous": pick("ties", "design == 'lognormal' and rho == 0"),
+        "With ties": pick("ties", "design != 'lognormal' and rho == 0"),
+        "Pairs": pick("ties", "rho > 0"),
+        "Second order": pick("second_order"),
+        "Third order": pick("third_order"),
+        "Calibrated: samples from 10 values, ties, pairs": pick("calibrated_size"),
+        "Calibrated: rare events": pick("calibrated_rare"),
+        "Calibrated: distributions that only touch": pick("calibrated_nulls"),
+        "Calibrated: pairs far from exchangeable": pick("calibrated_weak_spot"),
     }
     table = []
-    for name, parts in rows.items():
-        cells = pd.concat(parts)
+    for name, cells in rows.items():
         rates = {t: Figure(f"{cells[t].max():.1f}" if t in cells else "") for t in MAIN_TESTS}
         table.append({"design": name, "repetitions": cells["repetitions"].min(), **rates})
     return pd.DataFrame(table, dtype=object).astype({"repetitions": int})
-
-
-def coverage() -> pd.DataFrame:
-    """Without the designs that `failures` lists."""
-    cells = read("bands").set_index("design")["curve covered"]
-    cells = cells[cells >= 100 - FAILING]
-    kinds = {
-        "Second and third order": "order",
-        "Weights, clusters and time series": "weights|clusters|AR",
-        "Pairs": "pairs",
-        "Independent rows, from 30 a sample": "",
-    }
-    rows = []
-    for name, pattern in kinds.items():
-        is_own = cells.index.str.contains(pattern)
-        own, cells = cells[is_own], cells[~is_own]
-        rows.append((name, own.size, f"{own.min():.1f} to {own.max():.1f}"))
-    return pd.DataFrame(rows[::-1], columns=["data", "designs", "curve covered"])
 
 
 def failures() -> pd.DataFrame:
@@ -107,7 +73,7 @@ def failures() -> pd.DataFrame:
         for design, _, warned, wrong in measured.itertuples(index=False)
         if wrong > FAILING
     ]
-    # Whether these get a warning follows from the design itself, and the test suite checks it.
+    # Whether these get a warning follows from the design itself.
     rows += [
         (
             "the bootstrap, with 5 values in each sample, or 10 beside 200",
@@ -119,8 +85,12 @@ def failures() -> pd.DataFrame:
             read("calibrated_rare")["WMW, bootstrap"].max(),
             "always",
         ),
+        (
+            "the bootstrap, with 30 values beside 1,000",
+            read("small_samples").query("n1 == 30")["WMW"].max(),
+            "never",
+        ),
         ("ties='step', with shared values", read("ties")["WMW, step"].max(), "always"),
-        ("sampling weights left out", read("surveys").query("not use")["WMW"].max(), "never"),
         ("five imputations stacked, 10% imputed", read("imputations")["stacked"].min(), "never"),
     ]
     return pd.DataFrame(rows, columns=["design", "wrong", "warned"]).round(1)

@@ -10,7 +10,6 @@ from benchmarks.report import repeat, run_studies, study, wide
 from benchmarks.reproduce import GAMMAS, RHOS
 from dominance import (
     BarrettDonaldTest,
-    BinnedBootstrap,
     CombinedTest,
     DonaldHsuTest,
     LSWTest,
@@ -46,19 +45,10 @@ EQUAL = {
     "weights": lambda rng: designs.selected(rng, True, n=500),
     "50 clusters a sample": lambda rng: designs.clustered(rng, True, size=10),
     "sizes 30 and 1,000": PPDesign(n=(30, 1000)),
-    "sizes 1,000 and 30": PPDesign(n=(1000, 30)),
-    "2% non-zero, sizes 200 and 1,800": lambda rng: designs.rare_events(rng, 200, 1800, 0.02),
 }
-OTHER_NULLS = {
-    f"the paper's {family} null, gamma {gamma}, rho {rho}": PPDesign(
-        f"{family}_null", gamma, rho=rho
-    )
-    for family, gamma in (("interior", 0.1), ("interior", 1), ("boundary", 0.3), ("boundary", 1))
+BOUNDARY_NULLS = {
+    f"the paper's boundary null, gamma 1, rho {rho}": PPDesign("boundary_null", 1, rho=rho)
     for rho in (0, 0.75)
-}
-SECOND_ORDER = {
-    "order 2, lognormal": designs.equal("lognormal", 500),
-    "order 2, t(3)": lambda rng: rng.standard_t(3, (2, 500)),
 }
 ALTERNATIVES = {
     "the paper's shift, gamma 0.12": PPDesign("shift_alternative", 0.12),
@@ -74,16 +64,6 @@ SECOND_ORDER_ALTERNATIVES = {
 }
 
 
-def tails_size() -> pd.DataFrame:
-    binned = {"binned, n = 10,000": designs.equal("lognormal", 10_000)}
-    parts = [
-        run("tails_size", EQUAL | OTHER_NULLS, both(), 5000),
-        run("tails_size-2", SECOND_ORDER, both(order=2), 5000),
-        run("tails_size-binned", binned, both(resampling=BinnedBootstrap()), 5000),
-    ]
-    return pd.concat(parts)
-
-
 def tails_power() -> pd.DataFrame:
     def of_order(order: int) -> dict[str, Any]:
         kinds = {"Donald-Hsu": DonaldHsuTest, "Barrett-Donald": BarrettDonaldTest, "LSW": LSWTest}
@@ -95,8 +75,7 @@ def tails_power() -> pd.DataFrame:
 
 
 def max_t_tau() -> pd.DataFrame:
-    cases = {name: OTHER_NULLS[name] for name in OTHER_NULLS if "boundary null, gamma 1" in name}
-    cases |= {name: ALTERNATIVES[name] for name in list(ALTERNATIVES)[2:4]}
+    cases = BOUNDARY_NULLS | {name: ALTERNATIVES[name] for name in list(ALTERNATIVES)[2:4]}
     return run("max_t_tau", cases, {str(tau): MaxTTest(tau) for tau in (1, 1.5, 2.5, np.inf)}, 1000)
 
 
@@ -120,9 +99,9 @@ def tail_remarks() -> pd.DataFrame:
         return {"remark, where WMW does not reject": np.nan if test.reject_ else remarked}
 
     cases = {"2% disasters, n = 1,000": designs.disasters}
-    cases |= {f"equal, {name}": EQUAL[name] for name in list(EQUAL)[:6]}
+    cases |= {f"equal, {name}": design for name, design in EQUAL.items()}
     return repeat("tail_remarks", judge, {k: named(k, case) for k, case in cases.items()}, 2000)
 
 
 if __name__ == "__main__":
-    run_studies([tails_power, tails_size, tail_remarks, max_t_tau, combined_figures])
+    run_studies([tails_power, tail_remarks, max_t_tau, combined_figures])

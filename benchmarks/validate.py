@@ -11,11 +11,9 @@ from benchmarks.report import run_studies, study, wide
 from dominance import (
     BarrettDonaldTest,
     DonaldHsuTest,
-    LMWTest,
     LorenzPPTest,
     LSWTest,
     PairwiseDominance,
-    StationaryBootstrap,
     WMWDominanceTest,
 )
 from dominance.simulation import CustomDesign, PPDesign
@@ -83,25 +81,6 @@ def lorenz_tau() -> pd.DataFrame:
     return wide(rates.fillna({"rho": 0}), "design", "rho")
 
 
-def surveys() -> pd.DataFrame:
-    cases = [
-        CustomDesign(generate, parameters={"use": use})
-        for generate in (designs.selected, designs.clustered)
-        for use in (True, False)
-    ]
-    return wide(study("surveys", cases, first_order(), 5000, n_bootstrap=400), "design", "use")
-
-
-def time_series() -> pd.DataFrame:
-    case = CustomDesign(designs.autoregressive, paired=True, parameters={"coefficient": 0.5})
-    tests = first_order(resampling=StationaryBootstrap())
-    tests |= {f"{name}, ignoring time": test for name, test in first_order().items()}
-    tests |= {"LMW": LMWTest(), "LMW, blocks of 100": LMWTest(subsample_size=100)}
-    return study("time_series", case, tests, 5000, n_bootstrap=400)[
-        ["test", "repetitions", "percent"]
-    ]
-
-
 def familywise() -> pd.DataFrame:
     rng, repetitions, errors = np.random.default_rng(0), 2000, 0
     for seed in range(repetitions):
@@ -135,8 +114,6 @@ def equal_draws() -> pd.DataFrame:
 
 STUDIES = [
     lorenz_tau,
-    surveys,
-    time_series,
     small_samples,
     third_order,
     second_order,

@@ -8,9 +8,9 @@ import pandas as pd
 from sklearn.base import clone
 
 from benchmarks.coverage import SERIES, rows, series
-from benchmarks.designs import SHAPES, clustered
+from benchmarks.designs import SHAPES, clustered, selected
 from benchmarks.report import repeat, run_studies
-from dominance import DominanceBands, DonaldHsuTest, LMWTest, WMWDominanceTest
+from dominance import DominanceBands, DonaldHsuTest, WMWDominanceTest
 
 ORDINARY = {name: SHAPES[name] for name in ("lognormal", "Poisson", "five-point", "zero-inflated")}
 ORDINARY["top-coded"] = lambda z: np.minimum(np.exp(10.5 + 0.7 * z).round(), 99_999)
@@ -64,7 +64,7 @@ def judge(case: tuple[Any, Any], rng: np.random.Generator) -> dict[str, bool]:
 
 
 def dependence_warnings() -> pd.DataFrame:
-    plain, blocks = WMWDominanceTest(), WMWDominanceTest(**SERIES)
+    plain = WMWDominanceTest()
     cases = {
         "five runs of 200, whose means have sd 3": (lambda rng: pooled_runs(rng, 3), plain),
         "five runs of 200, whose means have sd 1": (lambda rng: pooled_runs(rng, 1), plain),
@@ -72,9 +72,6 @@ def dependence_warnings() -> pd.DataFrame:
         "AR(1) at 0.9, n = 500, taken as independent": (series(0.9, 500), plain),
         "AR(1) at 0.5, n = 1,000, taken as independent": (series(0.5), plain),
         "50 clusters a sample, taken as independent": (lambda rng: clustered(rng, False), plain),
-        "AR(1) at 0.8, n = 500, stationary bootstrap": (series(0.8, 500), blocks),
-        "AR(1) at 0.8, n = 500, LMW": (series(0.8, 500), LMWTest(paired=True)),
-        "AR(1) at 0.5, n = 1,000, stationary bootstrap": (series(0.5), blocks),
         "independent rows, sorted": (lambda rng: np.sort(rng.normal(size=(2, 1000))), plain),
         "independent rows, sorted by a related column": (by_related_column, plain),
     }
@@ -82,20 +79,10 @@ def dependence_warnings() -> pd.DataFrame:
 
 
 def failure_warnings() -> pd.DataFrame:
-    def pareto(rng: np.random.Generator) -> list[np.ndarray]:
-        return [1 + rng.pareto(1.5, n) for n in (50, 1000)]
-
-    def lognormal(rng: np.random.Generator) -> list[np.ndarray]:
-        return [rng.lognormal(size=n) for n in (50, 1000)]
-
     papers_tau = WMWDominanceTest(tau="beare-clarke", paired=True)
     cases = {
-        "bands, order 2, Pareto 1.5, sizes 50 and 1,000": (pareto, DominanceBands(2)),
-        "bands, order 2, lognormal, sizes 50 and 1,000": (lognormal, DominanceBands(2)),
-        "bands, order 2, lognormal, sizes 200 and 1,000": (
-            lambda rng: [rng.lognormal(size=n) for n in (200, 1000)],
-            DominanceBands(2),
-        ),
+        "sampling weights left out": (lambda rng: selected(rng, False), WMWDominanceTest()),
+        "WMW, AR(1) at 0.9, n = 300": (series(0.9, 300), WMWDominanceTest(**SERIES)),
         "bands, AR(1) at 0.9, n = 300": (series(0.9, 300), DominanceBands(**SERIES)),
         "the paper's tau, pairs, rho 0.99": (rows(500, rho=0.99), papers_tau),
         "the paper's tau, pairs, rho 0.9, n = 2,000": (rows(2000, rho=0.9), papers_tau),

@@ -33,7 +33,7 @@ _FEWEST_ROWS = 10
 _LEAST_SHARE = 0.1
 _MOST_COMMON_VALUES = 2
 # The band allows for two unmatched observations. A single percentile needs less of an allowance
-# to cover as often as stated, by the study `differences` in the benchmarks.
+# to cover as often as stated, which `benchmarks.level` checks.
 _UNMATCHED = 0.5
 # Beyond this skewness, the smaller sample often lacks the tail, and its draws do not show it. Then
 # it lacks part of its variance too, so the pooled skewness counts twice. See `benchmarks.level`.

@@ -17,7 +17,7 @@ from dominance._standard_errors.tail_weights import find_tail_effects
 from dominance._standard_errors.thresholds import Thresholds
 from dominance.resampling._plan import DrawPlan
 
-# These four were chosen on the study `bands` in the benchmarks.
+# These four were chosen by simulating the band's coverage, as `benchmarks.coverage` does.
 # Where few observations lie below a threshold, this many stand in with the overall design effect.
 _TYPICAL = 3
 # The correlation is shrunk as if each sample had this many with no partner in the other.

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from joblib import parallel_config
+from scipy import stats
 
 from benchmarks import coverage
 from dominance import DominanceBands, NonDominanceTest
@@ -164,16 +165,17 @@ def test_earnings(cps):
 
 
 @pytest.mark.parametrize(
-    "name",
+    "case",
     [
-        "shifted by one sd, n = 200",
-        "equal, sizes 30 and 1,000",
-        "2% non-zero, sizes 200 and 1,800",
-        "order 2, shifted by one sd, n = 200",
+        coverage.BANDS["shifted by one sd, n = 200"],
+        coverage.BANDS["order 2, shifted by one sd, n = 200"],
+        coverage.Case(coverage.rows(30, 1000)),
+        coverage.Case(coverage.rows(200, 1800), (stats.poisson(0.02),) * 2),
     ],
+    ids=["shifted", "second order", "unequal sizes", "rare events"],
 )
-def test_coverage(rng, name):
-    outcomes = pd.DataFrame(coverage.judge_bands(coverage.BANDS[name], rng) for _ in range(100))
+def test_coverage(rng, case):
+    outcomes = pd.DataFrame(coverage.judge_bands(case, rng) for _ in range(100))
     assert outcomes[["curve covered", "quantiles covered"]].mean().min() > 0.95 - margin(0.05, 100)
 
 

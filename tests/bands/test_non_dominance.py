@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from benchmarks import coverage
 from dominance import (
     DominanceComparison,
     DominanceWarning,
@@ -76,7 +75,9 @@ def test_an_empty_cell_establishes_nothing():
 
 def test_size_and_power_in_a_study():
     def touching(rng):
-        return coverage.Touching().ppf(rng.random(300)), rng.normal(size=300)
+        """The first is the better one everywhere but at 0, where the cdfs meet in a corner."""
+        scores = stats.norm.ppf(rng.random(300))
+        return np.where(scores < 0, 0.2 * scores, 5 * scores), rng.normal(size=300)
 
     designs = [
         CustomDesign(touching),

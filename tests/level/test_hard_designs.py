@@ -23,6 +23,7 @@ from tests.support import margin, quiet
 pytestmark = quiet
 REPETITIONS = 400
 LINKED = Weights(0.3, links=(0.8, 0))
+LOGNORMAL = Outcome("lognormal", 1, null="equal among the worse values")
 PARETO = Outcome("Pareto", 1.5, null="equal among the worse values")
 
 
@@ -108,8 +109,9 @@ def test_the_band_covers(name):
         (HARD_DESIGNS["counts whose 95th percentile is at a step's edge"], "95th percentile"),
         (Design(PARETO, Rows((99, 99))), "mean"),
         (Design(PARETO, Rows((60, 60), pairing=0.85)), "mean"),
+        (Design(LOGNORMAL, Rows((500, 500), pairing=0.75)), "95th percentile"),
     ],
-    ids=["paired ratings", "counts", "a very long tail", "close pairs with such a tail"],
+    ids=["paired ratings", "counts", "a very long tail", "pairs with such a tail", "plain pairs"],
 )
 def test_the_reports_limits_cover(design, measure):
     truth = Truth(design.outcome)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import designs, surveys, tails
+from benchmarks import designs, tails
 from dominance import (
     BinnedBootstrap,
     CalibratedPermutation,
@@ -110,8 +110,8 @@ def test_bins_and_replicates_agree_with_the_ordinary_draws(rng, kind, order):
     )
     assert binned.result_.is_binned
     assert binned.pvalue_ == pytest.approx(plain.pvalue_, abs=0.15)
-    first, second, keywords = surveys.survey(rng, "fay")
-    test = quick(kind, order=order, resampling=surveys.REPLICATES["fay"])
+    first, second, keywords = designs.replicated_survey(rng, "fay")
+    test = quick(kind, order=order, resampling=designs.REPLICATES["fay"])
     assert [test.fit(first + shift, second, **keywords).reject_ for shift in (-1, 1)] == [1, 0]
 
 

@@ -10,10 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from benchmarks import findings
 from dominance import BinnedBootstrap, DominanceReport
 from tests import reference
-from tests.support import DESIGNS, examples, margin, quick, quiet
+from tests.support import DESIGNS, examples, quick, quiet
 
 pytestmark = quiet
 
@@ -125,12 +124,6 @@ def test_an_ordinal_scale_has_no_mean():
     report = quick(DominanceReport).fit(answers, answers, counts=([20, 30, 350], [90, 60, 250]))
     assert report.differences_["measure"].tolist()[:2] == ["share at Poor", "share at Good"]
     assert "throughout the range from Poor to Fair" in " ".join(report.summary().split())
-
-
-def test_coverage_of_the_limits(rng):
-    case = findings.LIMITS["lognormal pairs, rho 0.75, n = 500"]
-    covered = pd.DataFrame(findings.judge_limits(case, rng) for _ in range(60))
-    assert covered.mean().min() > 0.95 - margin(0.05, 60)
 
 
 def test_the_opening_names_no_place_that_the_band_has_not_shown():

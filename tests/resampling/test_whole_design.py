@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.designs import replicate_weights, two_per_stratum
-from benchmarks.surveys import REPLICATES
+from benchmarks.designs import REPLICATES, replicate_weights, two_per_stratum
 from dominance import (
     CombinedTest,
     DominanceBands,
