@@ -18,7 +18,7 @@ from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._parameters import NanPolicy, check_levels, check_order
 from dominance._samples.samples import Samples
 from dominance._standard_errors.deviations import Estimator
-from dominance._standard_errors.spread import Measured, measure_pilot, measure_spreads
+from dominance._standard_errors.measuring import Measured, measure_band
 from dominance._standard_errors.thresholds import MAX_ORDER, Thresholds
 from dominance._summaries.bands import summarise_bands
 from dominance._summaries.publication import publish_quantiles
@@ -179,12 +179,10 @@ class DominanceBands(Exports, TwoSampleEstimator):
         estimator: Estimator | None = None,
     ) -> Measured:
         """The spreads at the thresholds and at the quantiles, and then at any further readers."""
-        plan, drawn = thresholds.plan, thresholds.drawn
-        scales = np.vstack([measure_pilot(thresholds, self.n_jobs).scales(), thresholds.overshoot])
-        at_quantiles = read_at_quantiles(drawn, np.array(self.quantiles, dtype=float))
-        readers = thresholds.readers, at_quantiles, *more_readers
-        return measure_spreads(
-            drawn, plan, readers, scales, estimator, n_jobs=self.n_jobs, verbose=self.verbose
+        at_quantiles = read_at_quantiles(thresholds.drawn, np.array(self.quantiles, dtype=float))
+        readers = at_quantiles, *more_readers
+        return measure_band(
+            thresholds, readers, estimator, n_jobs=self.n_jobs, verbose=self.verbose
         )
 
     def _conclude(

@@ -17,7 +17,8 @@ from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._parameters import NanPolicy, check_levels, check_order
 from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
-from dominance._standard_errors.spread import Spread, measure_spreads
+from dominance._standard_errors.measuring import measure_spreads
+from dominance._standard_errors.spread import Spread
 from dominance._standard_errors.thresholds import MAX_ORDER, Thresholds
 from dominance._summaries.bands import summarise_non_dominance
 from dominance._summaries.publication import publish_non_dominance

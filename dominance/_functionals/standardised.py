@@ -14,7 +14,8 @@ from dominance._functionals.reductions import UNREACHABLE
 from dominance._functionals.statistic import Description, Kernel, Statistic
 from dominance._samples.samples import Samples
 from dominance._standard_errors.deviations import PairReader, largest_square
-from dominance._standard_errors.spread import FLOOR, measure_pilot
+from dominance._standard_errors.measuring import measure_pilot
+from dominance._standard_errors.spread import FLOOR
 from dominance._standard_errors.thresholds import Thresholds
 
 

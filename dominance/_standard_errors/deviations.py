@@ -15,13 +15,15 @@ class PairReader(NamedTuple):
 
     To standardise the deviation of D, `scales` has four rows. A resample's variance of D is the
     first row times the first sample's variance, plus the second row times the second's, plus the
-    third row. The fourth is added to the deviation, for what lies between bins.
+    third row. The fourth is added to the deviation, for what lies between bins. A deviation counts
+    `either_way`, or else only if it is positive.
     """
 
     first: CurveReader
     second: CurveReader
     centres: np.ndarray
     scales: np.ndarray
+    either_way: bool = False
 
 
 # From a chunk of draws of both cdfs, to an array with a row for each draw.
@@ -68,7 +70,9 @@ def _measure(
         trace_moments(second[draw], pair.second, theirs, other_running)
         _add_squares(ours[degree], theirs[degree], pair.centres, sums)
         if largest_squares.size:
-            largest_squares[draw] = largest_square(ours, theirs, pair, pair.scales[3], True)
+            largest_squares[draw] = largest_square(
+                ours, theirs, pair, pair.scales[3], pair.either_way
+            )
 
 
 @inlined

@@ -1,20 +1,14 @@
-"""How much each sample's curve varies under the design, from the resamples."""
+"""How much each sample's curve varies under the design, and the limits that follow from it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from dominance._curves.moments import CurveReader
 from dominance._curves.rounding import is_below
 from dominance._samples.samples import Samples
-from dominance._standard_errors.deviations import Estimator, PairReader, measure_block
 from dominance._standard_errors.long_tails import find_widening_of_shortfalls
-from dominance._standard_errors.tail_weights import find_tail_effects
-from dominance._standard_errors.thresholds import Thresholds
 from dominance.resampling._plan import DrawPlan
 
 # These four were chosen by simulating the band's coverage, as `benchmarks.coverage` does.
@@ -38,7 +32,6 @@ _LEAST_MARGIN = 0.9
 _LOPSIDED = 1.75
 _CLEAR_LACK = 2.5
 
-_PILOT_DRAWS = 1000
 _LEAST_TAIL = 1e-100
 
 
@@ -169,7 +162,11 @@ class Spread:
         return np.asarray((scales[:2] * own).sum(axis=0) + scales[2] + np.maximum(excess, 0))
 
     def margins(self, tail: float) -> tuple[np.ndarray, np.ndarray]:
-        """How far below and above D its limits lie, if each misses with probability `tail`.
+        """How far below and above D its limits lie, if each misses with probability `tail`."""
+        return self.margin(tail, -1), self.margin(tail, 1)
+
+    def margin(self, tail: float, sign: int) -> np.ndarray:
+        """How far D's limit lies above it, if the `sign` is 1, or below it, if that is -1.
 
         Each curve gets a Clopper-Pearson interval, and Newcombe's square-and-add joins them.
         """
@@ -177,18 +174,18 @@ class Spread:
         tail = max(tail, _LEAST_TAIL)
         sizes, correlation = self.effective_sizes, self.correlation
         shares = np.clip(self.means / self.terms, 0, 1)
-        below = self.terms * _distance_below(shares, sizes, tail)
-        above = self.terms * _distance_below(1 - shares, sizes, tail)
+        # D rises if the second curve falls, or if the complement of the first does.
+        falling = np.array([1 - shares[0], shares[1]] if sign > 0 else [shares[0], 1 - shares[1]])
+        first, second = self.terms * _distance_below(falling, sizes, tail)
         # With dependence, D counts the few unmatched observations. If they lean one way, it is
         # skewed like a Poisson count, whose limit lies z^2 / 3 observations further out there.
         single = (self.terms / sizes).mean(axis=0)
         lean = (self.means[0] - self.means[1]) * single / (self.variances[2] + single**2)
         lean = np.clip(lean, -1, 1) * np.maximum(correlation, 0)
         skew = lean * single * special.ndtri(tail) ** 2 / 3
-        downwards = square_and_add(below[0], above[1], correlation) + np.maximum(-skew, 0)
-        upwards = square_and_add(above[0], below[1], correlation) + np.maximum(skew, 0)
+        margin = square_and_add(first, second, correlation) + np.maximum(sign * skew, 0)
         if self.degree == 0:
-            return downwards, upwards
+            return margin
         # Far above most values, a binomial's skewness overstates that of the shortfalls. That
         # cancels between two like samples, but not if one of them has most of the variance.
         least = (shares.min(axis=0) > 0.5) * _LEAST_MARGIN * -special.ndtri(tail)
@@ -196,8 +193,7 @@ class Spread:
         if self._smaller_sample_ends_early():
             # There the draws are damped by the smaller sample's floor, so the margins need it too.
             least = -special.ndtri(tail) * np.sqrt(self.variances[2] + self._floor)
-        widening = find_widening_of_shortfalls(self.samples, self.plan)
-        return widening * np.maximum(downwards, least), widening * np.maximum(upwards, least)
+        return find_widening_of_shortfalls(self.samples, self.plan) * np.maximum(margin, least)
 
     def _smaller_sample_ends_early(self) -> bool:
         """Whether a far smaller sample clearly lacks the worst values that the other has."""
@@ -220,94 +216,6 @@ class Spread:
         return np.asarray(self.variances[2] + np.maximum(excess, 0))
 
 
-class Measured(NamedTuple):
-    """A spread for each pair of readers, and what was kept of each single draw."""
-
-    spreads: list[Spread]
-    maxima: np.ndarray
-    estimates: np.ndarray
-
-
-def measure_spreads(
-    samples: Samples,
-    plan: DrawPlan,
-    readers: Sequence[tuple[CurveReader, CurveReader]],
-    scales: np.ndarray | None = None,
-    estimator: Estimator | None = None,
-    *,
-    n_jobs: int | None,
-    verbose: bool,
-) -> Measured:
-    """Make the draws once, and read all the readers from them.
-
-    With `scales`, each draw's largest standardised deviation at the first pair of readers is kept.
-    So is whatever an `estimator` makes of each draw.
-    """
-    pairs, mean_squares = [], []
-    for first, second in readers:
-        means, squares = _read_moments(samples, first, second)
-        pairs.append(PairReader(first, second, means, np.empty((0, 0))))
-        mean_squares.append(squares)
-    if scales is not None:
-        pairs[0] = pairs[0]._replace(scales=scales)
-    totals = [np.zeros((3, pair.centres.shape[1])) for pair in pairs]
-    maxima, estimates = [], []
-    # Blocks arrive in order, so the sums are rounded alike on any backend.
-    for block in plan.map_blocks(measure_block, (pairs, estimator), n_jobs, verbose):
-        maxima += block.maxima
-        estimates += block.estimates
-        for total, sums in zip(totals, block.squares, strict=True):
-            total += sums
-    spreads = [
-        Spread(
-            samples,
-            plan,
-            pair.centres,
-            squares,
-            total / plan.n_draws,
-            pair.first.degree,
-            _read_tail_effects(samples, pair),
-        )
-        for pair, squares, total in zip(pairs, mean_squares, totals, strict=True)
-    ]
-    return Measured(spreads, np.concatenate(maxima), np.concatenate(estimates or [np.empty(0)]))
-
-
-def measure_pilot(thresholds: Thresholds, n_jobs: int | None) -> Spread:
-    """The spread at the thresholds, from draws of their own that scale the others to the design."""
-    plan = thresholds.plan.as_pilot(min(_PILOT_DRAWS, thresholds.plan.n_draws))
-    if not (plan.has_own_variance or plan.links_samples or plan.sampler.is_normal):
-        # Independent rows have the textbook variance, and need no draws.
-        means, mean_squares = _read_moments(thresholds.drawn, *thresholds.readers)
-        own = (mean_squares - means**2).clip(0) / np.array(thresholds.drawn.sizes)[:, None]
-        variances = np.vstack([own, own.sum(axis=0)])
-        degree = thresholds.readers[0].degree
-        return Spread(thresholds.drawn, plan, means, mean_squares, variances, degree)
-    readers = [thresholds.readers]
-    return measure_spreads(thresholds.drawn, plan, readers, n_jobs=n_jobs, verbose=False).spreads[0]
-
-
-def _read_tail_effects(samples: Samples, pair: PairReader) -> np.ndarray | None:
-    if all(margin.weights is None for margin in samples.unbinned.margins):
-        return None
-    first, second = samples.margins
-    below = (
-        first.cdf[pair.first.upto] / first.size + second.cdf[pair.second.upto] / second.size
-    ) / 2
-    # An integrated curve depends on all the values below its threshold, and on no others.
-    is_lower = (below < 0.5) | (pair.first.degree > 0)
-    return find_tail_effects(samples, np.where(is_lower, below, 1 - below), is_lower)
-
-
-def _read_moments(
-    samples: Samples, first: CurveReader, second: CurveReader
-) -> tuple[np.ndarray, np.ndarray]:
-    """Both samples' observed curves, and the mean squares of their terms."""
-    first_means, first_squares = first.read(samples.first.cdf)
-    second_means, second_squares = second.read(samples.second.cdf)
-    return np.array([first_means, second_means]), np.array([first_squares, second_squares])
-
-
 def square_and_add(one: np.ndarray, other: np.ndarray, correlation: np.ndarray) -> np.ndarray:
     """Newcombe's margin for a difference, from each estimate's margin in the direction it adds."""
     with np.errstate(invalid="ignore"):
@@ -316,8 +224,12 @@ def square_and_add(one: np.ndarray, other: np.ndarray, correlation: np.ndarray) 
 
 
 def _distance_below(shares: np.ndarray, sizes: np.ndarray, tail: float) -> np.ndarray:
-    counts = sizes * shares
-    limits = special.betaincinv(np.maximum(counts, 1e-300), sizes - counts + 1, tail)
+    # The inverse is slow, and a sample's share stays the same at the other sample's values.
+    is_new = np.ones(shares.shape, dtype=bool)
+    is_new[:, 1:] = (np.diff(shares) != 0) | (np.diff(sizes) != 0)
+    counts = (sizes * shares)[is_new]
+    limits = special.betaincinv(np.maximum(counts, 1e-300), sizes[is_new] - counts + 1, tail)
+    limits = limits[np.cumsum(is_new) - 1].reshape(shares.shape)
     return np.asarray(shares - np.minimum(limits, shares))
 
 

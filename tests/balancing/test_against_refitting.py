@@ -16,7 +16,7 @@ from dominance import (
     ReplicateWeights,
     SurveyBootstrap,
 )
-from dominance._standard_errors.spread import measure_spreads
+from dominance._standard_errors.measuring import measure_spreads
 from dominance._standard_errors.thresholds import Thresholds
 from tests import reference
 from tests.support import quiet
