@@ -22,7 +22,8 @@ _DATA = {
     "Covariates": Feature.COVARIATES,
     "Orders above 1": Feature.HIGHER_ORDER,
 }
-METHODS = [name for name in dominance.__all__ if name.endswith(("Test", "Bands", "Report"))]
+_ENDINGS = "Test", "Bands", "Report", "InferiorityCheck"
+METHODS = [name for name in dominance.__all__ if name.endswith(_ENDINGS)]
 
 
 def methods_and_resamplings() -> pd.DataFrame:

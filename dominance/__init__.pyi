@@ -8,6 +8,7 @@ from . import simulation as simulation
 from ._balancing.parameters import Balancing as Balancing
 from ._bands.bands import DominanceBands as DominanceBands
 from ._bands.non_dominance import NonDominanceTest as NonDominanceTest
+from ._check.estimator import NonInferiorityCheck as NonInferiorityCheck
 from ._decision.result import DominanceResult as DominanceResult
 from ._methods.barrett_donald import BarrettDonaldTest as BarrettDonaldTest
 from ._methods.combined import CombinedTest as CombinedTest

@@ -13,6 +13,11 @@ _LARGEST_IN_FULL = Decimal("1e21")
 _MOST_DIGITS = 17
 
 
+def quote(label: Any) -> str:
+    """A label in a sentence. Without quotes, "no degree is better" would read as its opposite."""
+    return f'"{label}"'
+
+
 def as_decimal(value: Any) -> Decimal:
     """The number as it would be typed: 0.1, rather than its binary approximation."""
     if isinstance(value, Decimal):
@@ -42,6 +47,11 @@ def format_upper_bound(value: float, digits: int = 2) -> str:
     """Rounded up, because a bound must not shrink when it is printed."""
     # The hair keeps 0.07000000000000001 from becoming 0.071.
     return format_exactly(Context(digits, ROUND_CEILING).plus(as_decimal(value * (1 - 1e-12))))
+
+
+def format_lower_bound(value: float, digits: int = 2) -> str:
+    """Rounded down, because a bound must not grow when it is printed."""
+    return format_exactly(Context(digits, ROUND_FLOOR).plus(as_decimal(value * (1 + 1e-12))))
 
 
 def format_alike(values: Sequence[float], difference: float, digits: int = 4) -> list[str]:

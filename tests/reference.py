@@ -346,3 +346,36 @@ def balancing_weights(basis, groups, weights, target):
         assert abs(root.fun).max() < 1e-11
         balanced[groups == group] = tilt(root.x)
     return balanced
+
+
+def _is_too_much_worse(value, baseline, margin, is_relative, more):
+    allowed = margin * baseline if is_relative else margin
+    return value < baseline - allowed if more else value > baseline + allowed
+
+
+def gaps_beyond_margin(first, second, margin, is_relative, more, weights):
+    """F1(x) - F2(x + m) at each of the first sample's values. Pass fractions, to be exact."""
+
+    def share(holds, own_weights):
+        return Fraction(int(np.dot(holds, own_weights)), int(np.sum(own_weights)))
+
+    return {
+        x: share([a <= x if more else a >= x for a in first], weights[0])
+        - share(
+            [not _is_too_much_worse(x, b, margin, is_relative, more) for b in second], weights[1]
+        )
+        for x in first
+    }
+
+
+def least_share_worse(first, second, margin, is_relative, more):
+    """Over all ways of matching two samples of one size."""
+    costs = np.array(
+        [[_is_too_much_worse(a, b, margin, is_relative, more) for b in second] for a in first]
+    )
+    return costs[optimize.linear_sum_assignment(costs)].mean()
+
+
+def superiority(first, second, weights):
+    wins = [[1 if a > b else 0.5 if a == b else 0 for b in second] for a in first]
+    return np.average(wins, weights=np.outer(*weights))

@@ -3,30 +3,28 @@
 import numpy as np
 import pandas as pd
 
-from benchmarks.level.design import Design
+from benchmarks.level.design import SEED, Design, draw_designs
 from benchmarks.level.known import HARD_DESIGNS
 from benchmarks.level.power import level_power
-from benchmarks.level.rates import count_errors, is_doubtful, list_doubtful_claims, summarise
+from benchmarks.level.rates import (
+    NOT_WRONG,
+    STAGES,
+    count_errors,
+    is_doubtful,
+    list_doubtful_claims,
+    summarise,
+)
 from benchmarks.report import repeat, run_studies, screen
-
-# The corrections and warnings were developed on the designs of seeds 1, 2 and 31 to 35. After any
-# change to them, the run that is published needs a seed that has not been used.
-SEED = 36
-N_DESIGNS = 200
-STAGES = [200, 600, 2000]
-# A rate is a share of all runs, so a run that does not make a claim counts as not wrong in it.
-_NOT_WRONG = 0
 
 
 def level_hard() -> pd.DataFrame:
-    return summarise(repeat("level_hard", count_errors, HARD_DESIGNS, STAGES[-1], _NOT_WRONG))
+    return summarise(repeat("level_hard", count_errors, HARD_DESIGNS, STAGES[-1], NOT_WRONG))
 
 
 def level_random() -> pd.DataFrame:
-    rng = np.random.default_rng(SEED)
-    designs = {str(design): design for design in (Design.draw(rng) for _ in range(N_DESIGNS))}
+    designs = draw_designs(SEED)
     name = f"level_random-{SEED}"
-    rates = screen(name, count_errors, designs, STAGES[:-1], is_doubtful, _NOT_WRONG)
+    rates = screen(name, count_errors, designs, STAGES[:-1], is_doubtful, NOT_WRONG)
     return summarise(confirm(name, rates, designs))
 
 
@@ -42,7 +40,7 @@ def confirm(name: str, rates: pd.DataFrame, designs: dict[str, Design]) -> pd.Da
         f"{row['design']} ({STAGES[-1]})": (designs[row["design"]], list_doubtful_claims(row))
         for _, row in doubtful.iterrows()
     }
-    confirmed = repeat(name, count, cases, STAGES[-1], _NOT_WRONG).set_axis(doubtful.index)
+    confirmed = repeat(name, count, cases, STAGES[-1], NOT_WRONG).set_axis(doubtful.index)
     # A run counts as warned if any of its claims is, so that rate needs them all.
     return confirmed.drop(columns=["design", "warned"]).combine_first(rates)
 

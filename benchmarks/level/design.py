@@ -10,6 +10,10 @@ from benchmarks.level.outcomes import Outcome
 from benchmarks.level.sampling import Clusters, Frame, Generator, Rows, Sampling, Series, Survey
 from dominance import BinnedBootstrap
 
+# The corrections and warnings were developed on the designs of seeds 1, 2 and 31 to 35. After any
+# change to them, the run that is published needs a seed that has not been used.
+SEED = 36
+_N_DESIGNS = 200
 # With clusters, the default number of bins would take most of the whole study's time.
 _N_BINS = 200
 
@@ -134,3 +138,8 @@ class Design:
         if self.covariates is not None:
             scores, keywords["covariates"] = self.covariates.add_to(rng, frame, scores)
         return self.outcome.values(scores, frame.groups == 0), frame.groups, keywords
+
+
+def draw_designs(seed: int) -> dict[str, Design]:
+    rng = np.random.default_rng(seed)
+    return {str(design): design for design in (Design.draw(rng) for _ in range(_N_DESIGNS))}

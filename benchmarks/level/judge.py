@@ -80,11 +80,15 @@ def judge(
         if is_wanted("Report", "Band", "Limits"):
             claims += _judge_report(design, samples, report, seed)
     except ValueError as error:
-        if not any(refusal in str(error) for refusal in _REFUSALS):
+        if not is_refusal(error):
             raise
         return None
     wanted = (claim for claim in claims if only is None or claim.name in only)
     return [claim._replace(warnings=of_input + claim.warnings) for claim in wanted]
+
+
+def is_refusal(error: ValueError) -> bool:
+    return any(refusal in str(error) for refusal in _REFUSALS)
 
 
 def _warnings_of(estimator: Any, samples: Samples) -> list[str]:

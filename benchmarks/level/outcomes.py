@@ -111,6 +111,19 @@ class Truth:
             curves.append(shares[reached] if order == 1 else shortfalls)
         return curves[0] - curves[1]
 
+    def share_worse(self, margin: float) -> float:
+        """The check's Q, for a relative margin."""
+        (first, shares, _), (second, _, _) = self._running_totals
+        # The hair makes a tie count as one.
+        moved = second - (margin + 1e-12) * abs(second)
+        ours, theirs = (np.searchsorted(own, first, side="right") for own in (first, moved))
+        return float(np.max(shares[ours] - shares[theirs]))
+
+    def superiority(self) -> float:
+        (first, shares, _), (second, _, _) = self._running_totals
+        below, upto = (np.searchsorted(second, first, side) for side in ("left", "right"))
+        return float(_MASSES @ (shares[below] + shares[upto]) / 2)
+
     def leads_throughout(self, low: float, high: float, order: int) -> bool:
         """Whether the first sample is strictly better at every threshold in this range."""
         second = self._samples[1]

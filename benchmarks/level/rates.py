@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.level.design import Design
-from benchmarks.level.judge import judge
+from benchmarks.level.judge import Claim, judge
 
+STAGES = [200, 600, 2000]
+# A rate is a share of all runs, so a run that does not make a claim counts as not wrong in it.
+NOT_WRONG = 0
 _SILENT, _WRONG = "silent: ", "wrong: "
 # A design holds its level if no claim is wrong more often than this.
 MOST_WRONG = 9
@@ -25,8 +28,11 @@ KINDS = {
 def count_errors(
     design: Design, rng: np.random.Generator, only: list[str] | None = None
 ) -> dict[str, bool]:
-    """A refusal counts as a warning, since the user gets no answer either way."""
-    claims = judge(design, rng, only)
+    return tally(judge(design, rng, only))
+
+
+def tally(claims: list[Claim] | None) -> dict[str, bool]:
+    """None is a refusal. It counts as a warning, since the user gets no answer either way."""
     found = {"warned": claims is None or any(claim.warnings for claim in claims)}
     for name, is_wrong, warnings in claims or ():
         found[_WRONG + name] = is_wrong
@@ -55,8 +61,8 @@ def _find_error(repetitions: Any) -> Any:
     return np.sqrt(MOST_WRONG * (100 - MOST_WRONG) / repetitions)
 
 
-def summarise(rates: pd.DataFrame) -> pd.DataFrame:
-    """Each rate is that of the design's worst claim. Those of the `KINDS` had no warning."""
+def summarise(rates: pd.DataFrame, kinds: dict[str, str] = KINDS) -> pd.DataFrame:
+    """Each rate is that of the design's worst claim. Those of the `kinds` had no warning."""
     silent, wrong = (rates.filter(like=prefix).fillna(0) for prefix in (_SILENT, _WRONG))
     return rates[["design", "repetitions"]].assign(
         **{
@@ -65,5 +71,5 @@ def summarise(rates: pd.DataFrame) -> pd.DataFrame:
             "wrong": wrong.max(axis=1),
             "warned": rates["warned"],
         },
-        **{kind: silent.filter(regex=_SILENT + start).max(axis=1) for kind, start in KINDS.items()},
+        **{kind: silent.filter(regex=_SILENT + start).max(axis=1) for kind, start in kinds.items()},
     )

@@ -46,3 +46,9 @@ def count_below(values: np.ndarray, ordered: np.ndarray) -> np.ndarray:
 def find_largest(values: np.ndarray) -> int:
     """The first place at which the values are largest, but for rounding."""
     return int(np.argmax(values >= _just_below(values.max())))
+
+
+def find_run_around(holds: np.ndarray, place: int) -> tuple[int, int]:
+    """The first and last place of the unbroken run that `place` lies in."""
+    breaks = np.concatenate([[-1], np.flatnonzero(~holds), [holds.size]])
+    return int(breaks[breaks < place].max()) + 1, int(breaks[breaks > place].min()) - 1

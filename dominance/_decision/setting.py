@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, cast
 
+from dominance._formatting import quote
 from dominance._samples.balance import Balance
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
@@ -33,6 +34,7 @@ class Described(Stored):
     order: int
     greater_is_better: bool
     cutoff: Any
+    labels: tuple[Any, Any]
     resampling: str
     resampling_kind: ResamplingKind
     is_binned: bool
@@ -44,6 +46,12 @@ class Described(Stored):
         """How the samples were adjusted for covariates, if they were."""
         samples = getattr(self, "distributions", None)
         return None if samples is None else cast(Samples, samples).balance
+
+    @property
+    def quoted_labels(self) -> tuple[str, str]:
+        """The labels, as they stand in a sentence."""
+        first, second = map(quote, self.labels)
+        return first, second
 
     @property
     def question(self) -> str:

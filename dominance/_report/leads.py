@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dominance._curves.difference import observed_difference
-from dominance._curves.rounding import find_largest
+from dominance._curves.rounding import find_largest, find_run_around
 from dominance._formatting import as_decimal, roundest_between
 from dominance._report.findings import Findings
 from dominance._samples.samples import Samples
@@ -55,10 +55,10 @@ def _find_lead(findings: Findings, samples: Samples, side: int) -> Lead:
         ends = max(ranges, key=lambda ends: _rows_within(samples, *_places_of(samples, ends)))
         start, stop = _places_of(samples, ends)
     else:
-        start, stop = _run_around(clarity > 0, find_largest(clarity))
+        start, stop = find_run_around(clarity > 0, find_largest(clarity))
         ends = tuple(sorted(flip(samples.grid[[start, stop]]).tolist()))
     inside = clarity[start : stop + 1]
-    first, last = _run_around(inside >= _NEARLY_AS_CLEAR * inside.max(), find_largest(inside))
+    first, last = find_run_around(inside >= _NEARLY_AS_CLEAR * inside.max(), find_largest(inside))
     threshold = _round_threshold(samples, start + first, start + last, order)
     measures = [_read_curve(samples, k, flip(threshold), order) for k in (side, 1 - side)]
     return Lead(side, start, stop, ends, bool(ranges), threshold, (measures[0], measures[1]))
@@ -83,12 +83,6 @@ def _places_of(samples: Samples, ends: tuple[Any, Any]) -> tuple[int, int]:
 
 def _rows_within(samples: Samples, start: int, stop: int) -> float:
     return float(sum(m.mass_upto(stop) - m.mass_upto(start - 1) for m in samples.margins))
-
-
-def _run_around(holds: np.ndarray, place: int) -> tuple[int, int]:
-    """The first and last place of the unbroken run that `place` lies in."""
-    breaks = np.concatenate([[-1], np.flatnonzero(~holds), [holds.size]])
-    return int(breaks[breaks < place].max()) + 1, int(breaks[breaks > place].min()) - 1
 
 
 def _round_threshold(samples: Samples, start: int, stop: int, order: int) -> Decimal:

@@ -18,19 +18,40 @@ def sort_samples(
 ) -> Samples:
     keep_rows = keep_rows or paired or counts is not None
     sorted_samples = [_find_atoms(values, keep_rows) for values in (first, second)]
-    # A stable sort merges the two sorted runs in linear time.
-    pooled = np.concatenate([distinct for distinct, _, _ in sorted_samples])
-    order = np.argsort(pooled, kind="stable")
-    grid, _, places = _find_runs(pooled[order], order)
-    assert places is not None
-    positions = np.split(places, [sorted_samples[0][0].size])
-
+    grid, positions = _pool(*(distinct for distinct, _, _ in sorted_samples))
     margins = []
     for k, (_, cdf, atoms) in enumerate(sorted_samples):
         margin = Margin(int(cdf[-1]), positions[k], cdf, atoms)
         margin = margin if counts is None else _count(margin, counts[k])
         margins.append(margin if weights is None else _weigh(margin, weights[k]))
     return Samples(grid, margins[0], margins[1], paired)
+
+
+def move_values(samples: Samples, first: np.ndarray, second: np.ndarray) -> Samples:
+    """The same rows, with new values for both samples' atoms. They must not change their order."""
+    margins, distinct = [], []
+    for margin, values in zip(samples.margins, (first, second), strict=True):
+        # Rounding can make neighbouring atoms into one.
+        if not np.all(values[1:] > values[:-1]):
+            values, starts, runs = _find_runs(values, np.arange(values.size))
+            assert runs is not None
+            atoms = None if margin.atoms is None else runs[margin.atoms]
+            margin = replace(margin, cdf=margin.cdf[starts], atoms=atoms)
+        margins.append(margin)
+        distinct.append(values)
+    grid, positions = _pool(*distinct)
+    one, other = (replace(m, positions=own) for m, own in zip(margins, positions, strict=True))
+    return replace(samples, grid=grid, first=one, second=other)
+
+
+def _pool(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The distinct values of two sorted arrays, and each array's places among them."""
+    pooled = np.concatenate([first, second])
+    # A stable sort merges the two sorted runs in linear time.
+    order = np.argsort(pooled, kind="stable")
+    grid, _, places = _find_runs(pooled[order], order)
+    assert places is not None
+    return grid, np.split(places, [first.size])
 
 
 def _find_atoms(

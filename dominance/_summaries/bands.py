@@ -40,6 +40,10 @@ def format_confidence(result: Described) -> str:
     return f"{100 * (1 - result.alpha):.4g}% confidence"
 
 
+def name_limits(result: Described) -> str:
+    return f"{100 * (1 - result.alpha):.4g}% limits"
+
+
 def name_measure(result: Described) -> str:
     """What is compared at a threshold, above first order. "A threshold" or a number follows."""
     squared = "squared " if result.order == 3 else ""

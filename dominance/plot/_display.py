@@ -112,6 +112,11 @@ def contact_by_value(result: DominanceResult) -> np.ndarray:
     return result.contact_set[:: 1 if result.greater_is_better else -1]
 
 
+def step_style(greater_is_better: bool) -> str:
+    """A share at a value or worse stays as it is until the next better value."""
+    return "post" if greater_is_better else "pre"
+
+
 def name_difference(result: Any) -> str:
     words = "{} minus {}".format(*map(shorten, result.labels))
     times = f" {result.order - 1} times" if result.order > 2 else ""

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+from dominance._formatting import quote
 from dominance._summaries.tables import printable
 
 # Without these, matplotlib would typeset a label such as $x_1$.
@@ -19,6 +20,11 @@ def shorten(label: Any) -> str:
     """A label that leaves room for the plot. Long ones often differ only at the end."""
     text = printable(label)
     return text if len(text) <= _LONGEST_LABEL else f"{text[:16]}…{text[-11:]}"
+
+
+def cite(label: Any) -> str:
+    """A label within a sentence."""
+    return quote(shorten(label))
 
 
 def wrap(text: str, width: int = 60) -> str:

@@ -20,6 +20,9 @@ from dominance.resampling._tiled import cholesky, upper_gram
 
 # With fewer rows in a sample, a bin would hold too few for its mass to be nearly normal.
 FEWEST_ROWS = 10_000
+# An estimator that chooses takes bins beyond this many pooled rows, unless few carry information.
+MOST_UNBINNED = 100_000
+_FEWEST_INFORMATIVE = 1000
 # A draw of pairs costs the square of the number of bins.
 _N_BINS = 1000
 _N_BINS_OF_PAIRS = 500
@@ -101,6 +104,16 @@ class BinnedBootstrap(SurveyBootstrap):
 
     def _remark(self, samples: Samples) -> str:
         return "; too few rows for bins" if min(samples.sizes) < FEWEST_ROWS else ""
+
+
+def bins_if_large(samples: Samples, most_unbinned: int = MOST_UNBINNED) -> BinnedBootstrap | None:
+    """The choice of an estimator that was given no resampling."""
+    smaller = min(samples.sizes)
+    if sum(samples.sizes) <= most_unbinned or smaller < FEWEST_ROWS:
+        return None
+    # Rows at the commonest value say almost nothing.
+    is_informative = smaller * samples.informative_share() >= _FEWEST_INFORMATIVE
+    return BinnedBootstrap() if is_informative else None
 
 
 class BinnedSampler(NormalSampler):

@@ -18,7 +18,7 @@ class Feature(Enum):
     PAIRS = "paired samples"
     SURVEY = "sample_weight, clusters or strata"
     LARGE_TABLE = f"counts of more than {MAX_EXPANDED:,} observations"
-    STANDARD_ERRORS = "the bands or the non-dominance test"
+    STANDARD_ERRORS = "the bands, the check or the non-dominance test"
     REPLICATES = "replicate_weights"
     EVERY_VALUE = "the Lorenz tests or the numerical delta method"
     INCREASING = "a P-P plot, whose draws must be increasing cdfs"

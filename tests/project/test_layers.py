@@ -28,7 +28,7 @@ LAYERS = [
         "_standard_errors",
     ],
     *["_decision", "_functionals", "_diagnostics", "_summaries", "plot", "_fit", "_methods"],
-    *["_bands", "_multiple", "_report", "simulation", "_files", "cli", "__main__"],
+    *["_bands", "_check", "_multiple", "_report", "simulation", "_files", "cli", "__main__"],
 ]
 
 

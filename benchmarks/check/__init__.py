@@ -1,0 +1,1 @@
+"""The errors, the power and the cost of `NonInferiorityCheck`."""

@@ -1,0 +1,1 @@
+"""The check that a candidate is nowhere much worse than a baseline."""

@@ -1,0 +1,228 @@
+"""A check that passes, fails, or asks for more data."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import check_is_fitted
+
+from dominance._balancing.parameters import Balancing
+from dominance._check.conclusion import conclude_check
+from dominance._check.gap import measure_gap
+from dominance._decision.check import CheckResult, CheckVerdict
+from dominance._diagnostics import size, values
+from dominance._diagnostics.balance import check_leverage
+from dominance._fit.estimator import RandomState
+from dominance._fit.exports import Exports
+from dominance._fit.two_samples import TwoSampleEstimator
+from dominance._parameters import NanPolicy, check_flag, check_number
+from dominance._samples.allowance import Allowance
+from dominance._samples.dataset import Dataset
+from dominance._samples.samples import Samples
+from dominance._summaries.check import publish_check, summarise_check
+from dominance._summaries.summary import Summary
+from dominance.exceptions import warn
+from dominance.plot import Display
+from dominance.plot._balance import plot_balance
+from dominance.plot._check import CheckDisplay
+from dominance.resampling._binned import bins_if_large
+from dominance.resampling._plan import DrawPlan
+from dominance.resampling._resampling import Feature, Resampling
+
+# A relative margin of this size or more was probably meant as a percentage.
+_IMPLAUSIBLE_SHARE = 2
+_COLUMNS = (
+    "verdict",
+    "share_worse",
+    "lower",
+    "upper",
+    "threshold",
+    "margin",
+    "relative",
+    "tolerance",
+)
+
+
+class NonInferiorityCheck(Exports, TwoSampleEstimator):
+    """Check that a candidate is no worse than a baseline by more than a margin, tails included.
+
+    The first sample is the candidate, and the second the baseline. The check estimates the least
+    share of the candidate's rows that must be worse by more than the margin, however they are
+    matched to the baseline's. It compares distributions, and says nothing of individuals. The
+    construction is this package's own.
+
+    Parameters
+    ----------
+    margin : float, default=0
+        By how much the candidate may be worse, in the data's units. Ordered categories take only 0.
+    relative : bool, default=False
+        Whether the margin is a share of the baseline's values, such as 0.05 for 5%. The values
+        must then not be negative.
+    tolerance : float, default=0.01
+        The share of the rows that may be worse by more than the margin. At the default `alpha`,
+        0.01 needs at least 299 independent rows or clusters in each sample, and 0.05 needs 59.
+    resampling : an object from `dominance.resampling`, default=None
+        None is the bootstrap of independent rows, pairs or clusters; on bins beyond 100,000 rows.
+    {shared parameters}
+
+    Attributes
+    ----------
+    verdict_ : {"pass", "fail", "inconclusive"}
+        "pass" if `upper_` is at most the tolerance, and "fail" if `lower_` is above it.
+    share_worse_ : float
+        The estimate of that share. It is the largest gap between the candidate's share of rows
+        at a threshold or worse, and the baseline's once it has been made worse by the margin.
+    lower_, upper_ : float
+        One-sided limits for the share, each with confidence 1 - `alpha`.
+    threshold_ : float, category or None
+        Where the gap is largest, in the candidate's units. None if there is no gap.
+    n_samples_, labels_ : tuple
+    result_ : CheckResult
+
+    See Also
+    --------
+    DominanceReport : Says where each sample is better, and by how much.
+    CombinedTest : Tests whether the first sample is worse at all.
+
+    Notes
+    -----
+    The formulas are under "The check" in :doc:`/methods`.
+
+    References
+    ----------
+    Makarov, G. D. (1982). Estimates for the distribution function of a sum of two random variables
+    when the marginal distributions are fixed. Theory of Probability and Its Applications 26(4),
+    803-806.
+
+    Berger, R. L. (1982). Multiparameter hypothesis testing and acceptance sampling. Technometrics
+    24(4), 295-300.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> new, old = np.random.default_rng(0).lognormal(4, 0.3, size=(2, 5000))
+    >>> check = NonInferiorityCheck(0.05, relative=True, greater_is_better=False, random_state=0)
+    >>> check.fit(new, old).verdict_, check.fit(1.15 * new, old).verdict_
+    ('pass', 'fail')
+    """
+
+    result_: CheckResult
+    verdict_: CheckVerdict
+    share_worse_: float
+    lower_: float
+    upper_: float
+    threshold_: Any
+    n_samples_: tuple[int, int]
+    _asks = (Feature.STANDARD_ERRORS,)
+
+    def __init__(
+        self,
+        margin: float = 0,
+        relative: bool = False,
+        tolerance: float = 0.01,
+        *,
+        resampling: Resampling | None = None,
+        greater_is_better: bool = True,
+        cutoff: Any = None,
+        alpha: float = 0.05,
+        n_bootstrap: int = 10_000,
+        paired: bool | None = None,
+        labels: Sequence[Any] | None = None,
+        nan_policy: NanPolicy = "raise",
+        adjustment: Balancing | None = None,
+        random_state: RandomState = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self._keep_shared(locals())
+        self.margin = margin
+        self.relative = relative
+        self.tolerance = tolerance
+        self.resampling = resampling
+
+    def summary(self) -> Summary:
+        """The verdict, what was allowed and what was found, in a few sentences."""
+        check_is_fitted(self)
+        return summarise_check(self.result_)
+
+    def plot(self, kind: Literal["balance"] | None = None, *, ax: Any = None) -> Display:
+        """Draw the gap at each threshold, with its limits and the tolerance.
+
+        With covariates, `kind="balance"` draws their standardised differences instead.
+        """
+        check_is_fitted(self)
+        if kind is not None:
+            return plot_balance(self.result_.adjustment, kind, ax)
+        return CheckDisplay(self.result_).plot(ax)
+
+    def _table(self) -> pd.DataFrame:
+        first, second = self.labels_
+        facts = {name: getattr(self.result_, name) for name in _COLUMNS}
+        return pd.DataFrame([{"first": first, "second": second, **facts}])
+
+    def _publication(self) -> tuple[pd.DataFrame, str]:
+        return publish_check(self.result_)
+
+    def _name(self) -> str:
+        return "NonInferiorityCheck"
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        check_flag("relative", self.relative)
+        _check_margin(self.margin, self.relative, self.greater_is_better)
+        _check_tolerance(self.tolerance)
+
+    def _allowance(self) -> Allowance:
+        return Allowance(float(self.margin), bool(self.relative))
+
+    def _select(self, dataset: Dataset, places: tuple[int, int] = (0, 1)) -> Samples:
+        """With the baseline moved, so that ties, bins and warnings are those of the gap itself."""
+        types = [dataset.groups[place].values.dtype for place in places]
+        floats = [own for own in types if own.kind == "f"]
+        coarsest = min([np.dtype(float), *floats], key=lambda own: own.itemsize)
+        return self._allowance().grant(super()._select(dataset, places), coarsest)
+
+    def _bind(self, samples: Samples, seed: int) -> DrawPlan:
+        resampling = self.resampling or bins_if_large(samples) or self._resampling()
+        return DrawPlan.bind(resampling, samples, self._needs(), seed, int(self.n_bootstrap))
+
+    def _warn_of(self, samples: Samples) -> None:
+        """Few rows or events need no warning, because the limits are binomial ones."""
+        check_leverage(samples)
+        values.warn_of_split_ties(samples)
+        size.warn_of_survey(samples, self._bind(samples, seed=0))
+
+    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+        samples, seed = self._start(X, y, arguments)
+        gap = measure_gap(samples, self._bind(samples, seed), self.alpha, self.n_jobs, self.verbose)
+        setting = self._describe(samples, gap.thresholds.plan)
+        tolerance = float(self.tolerance)
+        self._keep_result(conclude_check(samples, gap, self._allowance(), tolerance, setting))
+
+
+def _check_margin(margin: Any, is_relative: bool, greater_is_better: bool) -> None:
+    check_number("margin", margin, "a finite number, at least 0", lambda m: 0 <= m < np.inf)
+    if not is_relative:
+        return
+    meaning = f"The relative margin is {100 * margin:g}%"
+    advice = f"If you mean {margin:g}%, it is 100 times too large."
+    if greater_is_better and margin >= 1:
+        raise ValueError(f"{meaning}, but no value can be more than 100% lower. {advice}")
+    if margin >= _IMPLAUSIBLE_SHARE:
+        warn(f"{meaning}, which allows {1 + margin:g} times the baseline's values. {advice}")
+
+
+def _check_tolerance(tolerance: Any) -> None:
+    rule = "a share of the rows, strictly between 0 and 1"
+    check_number("tolerance", tolerance, rule, lambda share: 0 <= share < 100)
+    if tolerance >= 1:
+        raise ValueError(
+            f"tolerance must be {rule}; got {tolerance:g}. If you mean {tolerance:g}%, give "
+            f"{tolerance / 100:g}."
+        )
+    if tolerance == 0:
+        raise ValueError(
+            "tolerance must be above 0, because no amount of data can show that no row is worse. "
+            "Give the share that you could accept, such as 0.01 for 1%."
+        )

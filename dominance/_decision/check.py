@@ -1,0 +1,61 @@
+"""The result of a check with a margin."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from dominance._decision.setting import Setting
+from dominance._stored import Stored
+
+CheckVerdict = Literal["pass", "fail", "inconclusive"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizesNeeded(Stored):
+    """How much data a check would need. Each pair of sizes counts both samples' `units`.
+
+    Attributes
+    ----------
+    present
+        The sizes as they are.
+    least, least_tolerance
+        The least sizes that could pass, and the least tolerance that the present ones could meet.
+    if_as_seen, if_alike
+        Sizes that would probably give a verdict, if the true gap is the observed one, or if the
+        candidate is in truth just like the baseline. None means that no sizes would.
+    """
+
+    units: str
+    present: tuple[int, int]
+    least: tuple[int, int]
+    least_tolerance: float
+    if_as_seen: tuple[int, int] | None
+    if_alike: tuple[int, int] | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CheckResult(Setting):
+    """What `NonInferiorityCheck` found: its attributes, without the trailing underscore.
+
+    In `distributions`, the baseline has been moved by the margin. `shares` are the two samples'
+    rows at the `threshold` or worse, and `failing_range` is where the gap is shown to exceed the
+    tolerance. Only an inconclusive check has `sizes_needed`. The gap and its limits at each
+    threshold of the `grid` are for the plot.
+    """
+
+    verdict: CheckVerdict
+    share_worse: float
+    lower: float
+    upper: float
+    threshold: Any
+    margin: float
+    relative: bool
+    tolerance: float
+    shares: tuple[float, float] = field(repr=False)
+    failing_range: tuple[Any, Any] | None = field(repr=False)
+    sizes_needed: SizesNeeded | None = field(repr=False)
+    grid: np.ndarray = field(repr=False)
+    gaps: np.ndarray = field(repr=False)
+    lower_gaps: np.ndarray = field(repr=False)
+    upper_gaps: np.ndarray = field(repr=False)

@@ -1,0 +1,60 @@
+"""The check's margin, which it grants by making the second sample that much worse."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dominance._samples.samples import Samples
+from dominance._samples.sorting import move_values
+from dominance._samples.values import EXACT_IN_FLOAT
+
+# Storing two values, converting their units and moving one leaves fewer rounding errors than this.
+_MOST_ROUNDINGS = 4
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """An `amount` in the data's units or, if it `is_relative`, as a share of each value."""
+
+    amount: float
+    is_relative: bool
+
+    def worsen(self, values: np.ndarray) -> np.ndarray:
+        """For the package's values, of which the greater are better."""
+        return np.asarray(values - self.amount * (abs(values) if self.is_relative else 1))
+
+    def rounding_error(self, values: np.ndarray, precision: np.dtype | type = float) -> np.ndarray:
+        """How far from its exact place a value of this floating type can be, once it is moved."""
+        size = abs(values) + (0 if self.is_relative else self.amount)
+        return np.asarray(_MOST_ROUNDINGS * float(np.finfo(precision).eps) * size)
+
+    def grant(self, samples: Samples, precision: np.dtype | type) -> Samples:
+        """A moved value that meets one of the first sample, but for rounding, ties with it."""
+        if not self.amount:
+            return samples
+        self._check_values(samples)
+        first, second = (samples.grid[margin.positions].astype(float) for margin in samples.margins)
+        moved = self.worsen(second)
+        slack = self.rounding_error(moved, precision)
+        nearest = first[np.searchsorted(first[:-1], moved - slack)]
+        moved = np.where(abs(nearest - moved) <= slack, nearest, moved)
+        return move_values(samples, first, np.maximum.accumulate(moved))
+
+    def _check_values(self, samples: Samples) -> None:
+        outcome = samples.outcome
+        if outcome.categories is not None:
+            raise ValueError(
+                "Ordered categories have no distances, so margin must be 0. To allow a step, "
+                "compare their scores as numbers."
+            )
+        lowest, highest = outcome.flip(samples.grid[[0, -1]])[outcome.rising].tolist()
+        if self.is_relative and lowest < 0:
+            raise ValueError(
+                f"A relative margin needs values that are not negative, and the lowest is "
+                f"{lowest:g}. Give the margin in the data's units."
+            )
+        if isinstance(lowest, int) and max(-lowest, highest) > EXACT_IN_FLOAT:
+            raise ValueError(
+                "Whole numbers beyond 2**53 cannot be moved by a margin without losing digits. "
+                "Subtract a common origin from both samples, or use larger units."
+            )
