@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any
 
 # Numbers are written out in full between these sizes, and with an exponent beyond them.
-_SMALLEST_IN_FULL = Decimal("1e-7")
+_SMALLEST_IN_FULL = Decimal("1e-4")
 _LARGEST_IN_FULL = Decimal("1e21")
 # A float holds no more digits than this.
 _MOST_DIGITS = 17
@@ -69,6 +69,12 @@ def format_percent(share: float) -> str:
     if 0.99 < abs(share) < 1 - 1e-12:
         digits = 1 - math.floor(math.log10(1 - abs(share)))
     return f"{format_amount(round(100 * share, 10), digits)}%"
+
+
+def format_percents_alike(shares: Sequence[float]) -> list[str]:
+    """Shares with enough digits to tell them apart."""
+    percents = [round(100 * share, 10) for share in shares]
+    return [f"{text}%" for text in format_alike(percents, max(percents) - min(percents), digits=3)]
 
 
 def format_ends(low: Any, high: Any, inwards: bool) -> list[str]:

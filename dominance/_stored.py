@@ -2,8 +2,8 @@
 
 from typing import Any
 
-# Release 0.1.0 wrote no version, and counts as 0. Release 0.2.0 wrote 1.
-FORMAT_VERSION = 2
+# Release 0.1.0 wrote no version, and counts as 0. Release 0.2.0 wrote 1, and 0.3.0 wrote 2.
+FORMAT_VERSION = 3
 
 
 class Stored:

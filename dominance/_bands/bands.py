@@ -51,6 +51,7 @@ class DominanceBands(Exports, TwoSampleEstimator):
         D, its pointwise standard error, and the band, whose confidence is 1 - `alpha`.
     regions_ : DataFrame
         Where the band excludes 0: from `start` to `stop`, both included, `better` is better.
+        Ordered categories are given by their positions, from 0. The summary names them.
     quantiles_ : DataFrame
         For each `level`, the `first` and `second` sample's quantile, their `difference`, and its
         `lower` and `upper` limit, which hold for all levels at once.
@@ -59,7 +60,9 @@ class DominanceBands(Exports, TwoSampleEstimator):
     violation_ratio_, violation_ratio_bound_ : float
         Leshno and Levy's almost dominance: over the range of the data, the area where the first
         is worse, as a share of all the area between the curves (NaN if there is none); and an
-        upper confidence bound on it.
+        upper confidence bound on it. The bound is useful only if the first sample leads by
+        clearly more than the band's width over most of that range. Otherwise it is near 1, as
+        it usually is with small samples, with small effects and with long, thin tails.
     n_samples_, labels_ : tuple
     result_ : BandsResult
 

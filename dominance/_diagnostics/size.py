@@ -32,11 +32,6 @@ _EXACT = (
 )
 
 
-def count_informative(samples: Samples) -> float:
-    """The smaller sample's rows that are not at the commonest value."""
-    return min(samples.sizes) * samples.informative_share()
-
-
 def warn_of_little_information(samples: Samples, plan: DrawPlan) -> None:
     n_rows = min(samples.sizes)
     needs_fewer = n_rows >= _FEWEST_ROWS and _are_collected_alike(samples, plan)

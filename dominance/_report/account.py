@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from dominance._formatting import format_alike, format_upper_bound
+from dominance._formatting import format_alike, format_percents_alike, format_upper_bound
 from dominance._report.adjustment import describe_adjustment
 from dominance._report.findings import Findings
 from dominance._report.lead_sentences import describe_lead, locate_leads, show_lead_range
 from dominance._report.leads import Lead, find_leads
 from dominance._report.methods import describe_methods
-from dominance._report.table import explain_differences, show_differences
+from dominance._report.table import choose_power, explain_differences, show_differences
 from dominance._summaries.balance import name_covariates
-from dominance._summaries.bands import name_measure
+from dominance._summaries.bands import name_limits, name_measure
 from dominance._summaries.summary import Summary
 
 
@@ -31,6 +31,7 @@ class Account:
     leads: list[str]
     table: pd.DataFrame
     table_note: str
+    superiority: str
     sections: dict[str, str]
     methods: str
 
@@ -43,14 +44,16 @@ class Account:
             "If risk or inequality matters": _describe_follow_up(findings),
             "Still open": _describe_open_questions(findings),
         }
-        name = findings.samples.outcome.name
+        name, power = findings.samples.outcome.name, choose_power(findings)
         return cls(
-            title="{} and {}".format(*findings.test.labels) + (f", on {name}" if name else ""),
+            title="{} and {}".format(*findings.test.quoted_labels)
+            + (f", on {name}" if name else ""),
             headline=_headline(findings, leads),
             adjustment=describe_adjustment(findings),
             leads=[*sentences, *_remark_on_separation(findings)],
-            table=show_differences(findings),
-            table_note=explain_differences(findings),
+            table=show_differences(findings, power),
+            table_note=explain_differences(findings, power, *findings.test.quoted_labels),
+            superiority=_describe_superiority(findings),
             sections={heading: text for heading, text in sections.items() if text},
             methods=describe_methods(findings),
         )
@@ -65,6 +68,7 @@ def summarise_findings(findings: Findings) -> Summary:
         "\n".join(account.leads),
         account.table,
         account.table_note,
+        account.superiority,
         *(f"{heading}: {text}" for heading, text in account.sections.items()),
         f"Methods: {account.methods}",
         width=80,
@@ -76,7 +80,7 @@ def state_finding(findings: Findings, labels: list[str]) -> str:
     sides, test = findings.better_sides, findings.test
     measure = f", by the {name_measure(test).rpartition(' ')[0]}" if test.order > 1 else ""
     if len(sides) == 2:
-        return f"Neither {labels[0]} nor {labels[1]} is better overall{measure}"
+        return f"Neither {labels[0]} nor {labels[1]} is better everywhere{measure}"
     if not sides:
         return f"Neither {labels[0]} nor {labels[1]} is shown to be better{measure}"
     extent = "throughout" if findings.is_better_throughout(sides[0]) else "in part"
@@ -84,14 +88,14 @@ def state_finding(findings: Findings, labels: list[str]) -> str:
 
 
 def _headline(findings: Findings, leads: list[Lead]) -> str:
-    labels = findings.test.labels
+    labels = findings.test.quoted_labels
     question = _name_question(findings)
     if not leads:
         return f"The data do not show that {labels[0]} or {labels[1]} is better{question}."
     better = labels[leads[0].side]
     other = labels[1 - leads[0].side]
     if len(leads) == 2:
-        neither = f"Neither {labels[0]} nor {labels[1]} is better overall{question}."
+        neither = f"Neither {labels[0]} nor {labels[1]} is better everywhere{question}."
         if not any(lead.is_located for lead in leads):
             return f"{neither} Each is better somewhere, though the data cannot say where."
         places = locate_leads(findings, leads)
@@ -122,7 +126,7 @@ def _name_question(findings: Findings) -> str:
 
 
 def _remark_on_separation(findings: Findings) -> list[str]:
-    samples, labels = findings.samples, findings.test.labels
+    samples, labels = findings.samples, findings.test.quoted_labels
     for side, margin in enumerate(samples.margins):
         if margin.positions[0] > samples.margins[1 - side].positions[-1]:
             direction = "above" if samples.outcome.greater_is_better else "below"
@@ -131,6 +135,22 @@ def _remark_on_separation(findings: Findings) -> list[str]:
                 f"{labels[1 - side]}."
             ]
     return []
+
+
+def _describe_superiority(findings: Findings) -> str:
+    found, (first, second) = findings.superiority, findings.test.quoted_labels
+    assert found is not None
+    estimate, lower, upper = format_percents_alike([found.estimate, found.lower, found.upper])
+    limits = f" ({name_limits(findings.test)} {lower} to {upper})"
+    sentence = (
+        f"A random row of {first} is better than an unrelated random row of {second} with a chance "
+        f"of {estimate}{limits if found.upper - found.lower < 1 else ''}, counting a tie as half"
+    )
+    if len(findings.better_sides) == 2:
+        return f"{sentence}; as each is better somewhere, that does not say which to prefer."
+    if findings.test.order > 1:
+        return f"{sentence}; as it ignores by how much, that does not say which to prefer."
+    return f"{sentence}."
 
 
 def _describe_preferences(findings: Findings) -> str:
@@ -151,7 +171,7 @@ def _describe_preferences(findings: Findings) -> str:
     if len(sides) == 2:
         text += " Here such people would disagree."
     elif sides:
-        text += f" Here the measure favours {test.labels[sides[0]]}."
+        text += f" Here the measure favours {test.quoted_labels[sides[0]]}."
     else:
         text += " Here the data do not show which sample that would be, if either."
     return text + (_check_means(findings) if test.order == 3 else "")
@@ -176,7 +196,7 @@ def _check_means(findings: Findings) -> str:
     means = next((row for row in findings.differences if row.measure == "mean"), None)
     if means is None:
         return " Ordered categories have no means, so that condition cannot be checked."
-    labels, sides = findings.test.labels, findings.better_sides
+    labels, sides = findings.test.quoted_labels, findings.better_sides
     shown = format_alike([means.first, means.second], means.difference)
     text = f" The means are {shown[0]} for {labels[0]} and {shown[1]} for {labels[1]}, so "
     is_first_ahead = findings.samples.outcome.flip(means.difference) >= 0
@@ -200,7 +220,7 @@ def _describe_follow_up(findings: Findings) -> str:
         "which weighs each bad outcome by how bad it is. By that measure, "
     )
     leads = find_leads(later)
-    labels = later.test.labels
+    labels = later.test.quoted_labels
     if not leads:
         return f"{text}the data do not show that either is better."
     if len(leads) == 2:
@@ -214,7 +234,7 @@ def _describe_follow_up(findings: Findings) -> str:
 
 
 def _describe_open_questions(findings: Findings) -> str:
-    sides, labels = findings.better_sides, findings.test.labels
+    sides, labels = findings.better_sides, findings.test.quoted_labels
     if len(sides) == 2:
         return "Which to prefer. That depends on how much the values in each range matter to you."
     if not sides:

@@ -11,7 +11,7 @@ def describe_adjustment(findings: Findings) -> str:
     balance, before = findings.test.adjustment, findings.unadjusted
     if balance is None or before is None:
         return ""
-    labels = findings.test.labels
+    labels = findings.test.quoted_labels
     after = next(row for row in findings.differences if row.measure == before.measure)
     first, second = show_pair(findings.samples.outcome, before.first, before.second)
     return (

@@ -12,6 +12,12 @@ from dominance._curves.moments import CurveReader
 from dominance._curves.rounding import NOISE
 from dominance._decision.bands import BandsResult
 from dominance._report.differences import MeasureDifference
+from dominance._report.superiority import (
+    Superiority,
+    estimate_superiority,
+    find_placements,
+    limit_superiority,
+)
 from dominance._samples.dataset import Dataset
 from dominance._samples.samples import Margin, Samples
 from dominance._standard_errors.long_tails import find_clear_skewness, find_widening_of_mean
@@ -57,6 +63,10 @@ class _Weights(NamedTuple):
     start: int
     steps: np.ndarray
 
+    @classmethod
+    def of_mean(cls, at_atoms: np.ndarray) -> "_Weights":
+        return cls(1, np.append(-np.diff(at_atoms), at_atoms[-1]))
+
     def read(self, cdfs: np.ndarray) -> np.ndarray:
         stretch = cdfs[:, self.start : self.start + self.steps.size]
         # Unlike a matrix product, this is rounded alike on any number of threads.
@@ -65,7 +75,7 @@ class _Weights(NamedTuple):
 
 @dataclass(frozen=True)
 class _MeansOfDraws:
-    """For each draw and sample: the mean, and then each share."""
+    """For each draw and sample: the mean, each share, and the mean placement among the other."""
 
     first: list[_Weights]
     second: list[_Weights]
@@ -107,8 +117,8 @@ class Differences:
 
     def conclude(
         self, at_percentiles: Spread, estimates: np.ndarray, alpha: float
-    ) -> list[MeasureDifference]:
-        """Each row's limits miss with probability `alpha`. `estimates` are the estimator's."""
+    ) -> tuple[list[MeasureDifference], Superiority]:
+        """Each pair of limits misses with probability `alpha`. `estimates` are the estimator's."""
         samples = self._samples
         observed = self.without_limits()
         drawn = at_percentiles.samples
@@ -124,10 +134,15 @@ class Differences:
                 below, above = above, below
             rows.append(_with_margins(observed[0], below, above))
         shares = observed[1 : 1 + len(self._shares)]
-        variances = np.mean(errors[:, :, 1:] ** 2, axis=0)
+        variances = np.mean(errors[:, :, 1:-1] ** 2, axis=0)
         at_shares = replace(at_percentiles, variances=variances, tail_effects=None)
         rows += _limit_shares(shares, at_shares, alpha)
-        return rows + _limit_percentiles(observed[-_LEVELS.size :], samples, at_percentiles, alpha)
+        rows += _limit_percentiles(observed[-_LEVELS.size :], samples, at_percentiles, alpha)
+        # To first order, the error of the superiority is that of a difference of mean placements.
+        variance, degrees = _estimate_variance(at_percentiles, errors[:, :, -1])
+        t = at_percentiles.plan.critical_value(alpha / 2, degrees)
+        sizes = np.array(at_percentiles.plan.effective_sizes(samples))
+        return rows, limit_superiority(estimate_superiority(samples), variance, t, sizes)
 
 
 def find_unadjusted(dataset: Dataset) -> MeasureDifference | None:
@@ -172,9 +187,8 @@ def _choose_shares(samples: Samples) -> list[_Share]:
 def _weigh(drawn: Samples, shares: list[_Share]) -> _MeansOfDraws:
     points = Axis.of(drawn).points
     by_sample = []
-    for margin in drawn.margins:
-        atoms = points[margin.positions]
-        weights = [_Weights(1, np.append(-np.diff(atoms), atoms[-1]))]
+    for margin, other in (drawn.margins, drawn.margins[::-1]):
+        weights = [_Weights.of_mean(points[margin.positions])]
         # A common value has a bin to itself, so on bins too a share is a stretch of the cdf.
         places = margin.positions if drawn.binning is None else drawn.binning.edges
         for share in shares:
@@ -183,7 +197,7 @@ def _weigh(drawn: Samples, shares: list[_Share]) -> _MeansOfDraws:
             steps[0] -= 1
             steps[-1] += 1
             weights.append(_Weights(start, steps))
-        by_sample.append(weights)
+        by_sample.append([*weights, _Weights.of_mean(find_placements(margin, other))])
     return _MeansOfDraws(*by_sample)
 
 
@@ -191,20 +205,30 @@ def _with_margins(row: MeasureDifference, below: float, above: float) -> Measure
     return replace(row, lower=float(row.difference - below), upper=float(row.difference + above))
 
 
-def _margins_of_mean(spread: Spread, errors: np.ndarray, alpha: float) -> tuple[float, float]:
-    """Student's interval for pairs, and Welch's otherwise, with the moments of the draws."""
-    samples, plan = spread.samples, spread.plan
+def _estimate_variance(spread: Spread, errors: np.ndarray) -> tuple[float, float]:
+    """For a difference of means. The degrees of freedom are Student's for pairs, or Welch's."""
     sizes = np.maximum(spread.sizes[:, 0] / spread.overall_effects[:, 0], 2)
     own = np.mean(errors[:, :2] ** 2, axis=0)
     variance = np.mean(errors[:, 2] ** 2)
     if not variance > NOISE**2:
-        return 0.0, 0.0
-    skewness = np.mean((errors[:, 2] - errors[:, 2].mean()) ** 3) / variance**1.5
-    gain = own.sum() / variance if plan.links_samples else 1
-    degrees = sizes.min() - 1 if samples.paired else own.sum() ** 2 / np.sum(own**2 / (sizes - 1))
-    if not plan.has_own_variance:
+        return 0.0, sizes.min() - 1
+    if not spread.plan.has_own_variance:
         # The plain bootstrap divides a sum of squares by n rather than by n - 1.
         variance *= np.average(sizes / (sizes - 1), weights=own)
+    if spread.samples.paired:
+        return variance, sizes.min() - 1
+    return variance, own.sum() ** 2 / np.sum(own**2 / (sizes - 1))
+
+
+def _margins_of_mean(spread: Spread, errors: np.ndarray, alpha: float) -> tuple[float, float]:
+    """Student's or Welch's interval, with the moments of the draws."""
+    samples, plan = spread.samples, spread.plan
+    variance, degrees = _estimate_variance(spread, errors)
+    if not variance:
+        return 0.0, 0.0
+    own, joint = np.mean(errors[:, :2] ** 2, axis=0), np.mean(errors[:, 2] ** 2)
+    skewness = np.mean((errors[:, 2] - errors[:, 2].mean()) ** 3) / joint**1.5
+    gain = own.sum() / joint if plan.links_samples else 1
     error = variance**0.5 * Axis.of(samples).unit
     t = plan.critical_value(alpha / 2, degrees) * find_widening_of_mean(samples, plan, gain)
     pooled_skewness = find_clear_skewness(samples.unbinned, plan, _CLEAR_SKEWNESS)

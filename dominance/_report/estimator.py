@@ -27,20 +27,17 @@ from dominance._report.figures import plot_findings
 from dominance._report.findings import Finding, Findings
 from dominance._report.page import render_page
 from dominance._report.parts import Parts, fit_parts
+from dominance._report.superiority import Superiority, estimate_superiority
 from dominance._samples.samples import Samples
 from dominance._saving import Target, save_text
 from dominance._standard_errors.thresholds import MAX_ORDER
 from dominance._summaries.summary import Summary
 from dominance.exceptions import collecting_warnings
 from dominance.plot import Display
-from dominance.resampling import BinnedBootstrap, CalibratedPermutation
-from dominance.resampling._binned import FEWEST_ROWS
+from dominance.resampling import CalibratedPermutation
+from dominance.resampling._binned import MOST_UNBINNED, bins_if_large
 from dominance.resampling._calibrated import MOST_ROWS
 from dominance.resampling._resampling import Feature, Resampling
-
-# Beyond this many pooled rows, draws are made on bins, unless few of the rows carry information.
-_MOST_UNBINNED = 100_000
-_FEWEST_INFORMATIVE = 1000
 
 
 class DominanceReport(TwoSampleEstimator):
@@ -75,6 +72,10 @@ class DominanceReport(TwoSampleEstimator):
         its `lower` and `upper` limit, with confidence 1 - `alpha` for each row on its own. It
         has the mean and the median, the shares at common values, and the percentiles in the
         tails that the samples support. A limit that the data cannot give is infinite.
+    superiority_ : object with `estimate`, `lower` and `upper`
+        The probability of superiority: the chance that a random row of the first sample is better
+        than an unrelated random row of the second, with a tie counting half. Its limits have
+        confidence 1 - `alpha`.
     test_, reversed_test_ : the fitted tests of either direction
     bands_ : DominanceBands
     non_dominance_ : NonDominanceTest or None
@@ -113,6 +114,7 @@ class DominanceReport(TwoSampleEstimator):
     finding_: Finding
     second_order_finding_: Finding | None
     differences_: pd.DataFrame
+    superiority_: Superiority
     test_: DominanceTest
     reversed_test_: DominanceTest
     bands_: DominanceBands
@@ -206,6 +208,8 @@ class DominanceReport(TwoSampleEstimator):
         self._findings_: Findings = findings
         self.finding_ = findings.finding
         self.differences_ = tabulate_differences(findings.differences)
+        assert findings.superiority is not None
+        self.superiority_ = findings.superiority
         follow_up = findings.follow_up
         self.second_order_finding_ = None if follow_up is None else follow_up.finding
 
@@ -224,26 +228,27 @@ class DominanceReport(TwoSampleEstimator):
         return WMWDominanceTest(**settings)
 
     def _settings(
-        self, samples: Samples, seed: int, most_unbinned: int = _MOST_UNBINNED
+        self, samples: Samples, seed: int, most_unbinned: int = MOST_UNBINNED
     ) -> dict[str, Any]:
         """The parts' parameters, with a resampling that gives standard errors."""
         resampling = self.resampling
         if isinstance(resampling, CalibratedPermutation):
             resampling._check_features(samples, set())
             resampling = None
-        elif resampling is None and sum(samples.sizes) > most_unbinned and _suits_bins(samples):
-            resampling = BinnedBootstrap()
+        elif resampling is None:
+            resampling = bins_if_large(samples, most_unbinned)
         shared = {name: getattr(self, name) for name in SHARED}
         return shared | {"resampling": resampling, "random_state": seed}
 
     def _migrate(self, version: int) -> None:
         super()._migrate(version)
-        if version < 2 and hasattr(self, "_findings_"):
+        if version >= 3 or not hasattr(self, "_findings_"):
+            return
+        # The draws were not kept, so the estimate has no limits.
+        superiority = Superiority(estimate_superiority(self._findings_.samples))
+        findings = replace(self._findings_, superiority=superiority)
+        if version < 2:
             # The finding is corrected from the stored tests and band, which are as they were.
             differences = differences_of_old_report(self.bands_.result_)
-            self._keep_findings(replace(self._findings_, differences=differences))
-
-
-def _suits_bins(samples: Samples) -> bool:
-    is_long = min(samples.sizes) >= FEWEST_ROWS
-    return is_long and size.count_informative(samples) >= _FEWEST_INFORMATIVE
+            findings = replace(findings, differences=differences)
+        self._keep_findings(findings)

@@ -15,7 +15,7 @@ from dominance.plot._axis import set_value_axis
 from dominance.plot._bands import BandsDisplay
 from dominance.plot._display import BLUE, ORANGE, Display, thin
 from dominance.plot._kinds import make_display
-from dominance.plot._text import Label, shorten
+from dominance.plot._text import Label, cite, shorten
 
 # With this many distinct values, the shares in the tails are worth a closer look.
 _FEWEST_FOR_TAILS = 100
@@ -29,7 +29,7 @@ def plot_findings(findings: Findings, kind: str | None, ax: Any) -> Display:
         display = _display_band(findings)
     else:
         display = make_display(findings.test, kind, findings.reversed_test)
-    display._title = state_finding(findings, list(map(shorten, findings.test.labels)))
+    display._title = state_finding(findings, list(map(cite, findings.test.labels)))
     if findings.test.adjustment is not None:
         display._title += ", after adjustment"
     return display.plot(ax=ax)

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 from dominance._decision.bands import BandsResult, NonDominanceResult
 from dominance._decision.result import DominanceResult
 from dominance._report.differences import MeasureDifference
+from dominance._report.superiority import Superiority
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
 
@@ -37,6 +38,7 @@ class Findings(Stored):
     versions: dict[str, str] = field(default_factory=dict)
     differences: tuple[MeasureDifference, ...] = ()
     unadjusted: MeasureDifference | None = None
+    superiority: Superiority | None = None
 
     @property
     def samples(self) -> Samples:

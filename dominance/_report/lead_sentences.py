@@ -15,7 +15,7 @@ _TAIL = 0.25
 
 
 def describe_lead(findings: Findings, lead: Lead) -> str:
-    better = findings.test.labels[lead.side]
+    better = findings.test.quoted_labels[lead.side]
     example = _give_example(findings, lead)
     if findings.samples.grid.size == 2:
         return f"{example[0].upper()}{example[1:]}."
@@ -42,8 +42,8 @@ def show_lead_range(findings: Findings, lead: Lead) -> str:
 def _give_example(findings: Findings, lead: Lead) -> str:
     samples, test = findings.samples, findings.test
     outcome = samples.outcome
-    better = test.labels[lead.side]
-    other = test.labels[1 - lead.side]
+    better = test.quoted_labels[lead.side]
+    other = test.quoted_labels[1 - lead.side]
     threshold = format_exactly(lead.threshold)
     if outcome.categories is not None:
         threshold = str(outcome.categories[int(lead.threshold)])

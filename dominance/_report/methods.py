@@ -42,7 +42,7 @@ def describe_methods(findings: Findings) -> str:
 
 def _describe_tests(findings: Findings) -> list[str]:
     test, reverse, established = findings.test, findings.reversed_test, findings.non_dominance
-    first, second = test.labels
+    first, second = test.quoted_labels
     name = _FIRST_ORDER_TEST if test.order == 1 else _HIGHER_ORDER_TEST
     sentences = [
         f"At {test.question}, {name}, with {_describe_draws(test)}, gives "
@@ -56,8 +56,8 @@ def _describe_tests(findings: Findings) -> list[str]:
             where = f"at some threshold {where}"
         sentences.append(
             "The test of Davidson and Duclos (2013) gives "
-            f"p = {format_pvalue(established.pvalue)} for the null that {established.labels[0]} "
-            f"fails to be better {where}."
+            f"p = {format_pvalue(established.pvalue)} for the null that "
+            f"{established.quoted_labels[0]} fails to be better {where}."
         )
     return sentences
 

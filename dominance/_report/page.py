@@ -68,6 +68,7 @@ def _render_report(findings: Findings, account: Account, heading: str) -> list[s
         _render_finding_figure(findings),
         _tag(heading, "By how much"),
         f'<div class="table">{to_html(account.table, account.table_note)}</div>',
+        _tag("p", account.superiority),
         *(_tag(heading, name) + _tag("p", text) for name, text in account.sections.items()),
     ]
     if findings.samples.grid.size > 2:

@@ -38,7 +38,7 @@ def fit_parts(
     differences = Differences(samples, thresholds.drawn)
     measured = bands._draw(thresholds, [differences.readers], differences.estimator)
     bands._keep_result(bands._conclude(samples, thresholds, measured))
-    rows = differences.conclude(measured.spreads[-1], measured.estimates, bands.alpha)
+    rows, superiority = differences.conclude(measured.spreads[-1], measured.estimates, bands.alpha)
 
     establishing = None
     if not (test.reject_ and reverse.reject_):
@@ -53,6 +53,7 @@ def fit_parts(
         None if establishing is None else establishing.result_,
         bands.result_,
         differences=tuple(rows),
+        superiority=superiority,
     )
     return Parts(test, reverse, bands, establishing, findings)
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from dominance._report.account import Account, summarise_findings
 from dominance._report.findings import Findings
-from dominance._report.table import explain_differences, show_differences
+from dominance._report.table import choose_power, explain_differences, show_differences
 from dominance._summaries.balance import name_covariates
 from dominance._summaries.publication import describe_method
 from dominance._summaries.single import format_level
@@ -17,7 +17,9 @@ from dominance._summaries.tables import map_cells, with_minus_signs
 def describe_reference(reports: Sequence[Findings]) -> tuple[str, str]:
     """A title, and a sentence on the level."""
     test, name = reports[0].test, reports[0].samples.outcome.name
-    title = f"{len(reports)} groups against {test.labels[1]}" + (f", on {name}" if name else "")
+    title = f"{len(reports)} groups against {test.quoted_labels[1]}" + (
+        f", on {name}" if name else ""
+    )
     explanation = (
         f"Each comparison is made at the {format_level(test.alpha)}, so that together they are no "
         f"likelier to mislead than a single one at the {format_level(len(reports) * test.alpha)}."
@@ -36,9 +38,9 @@ def summarise_reports(reports: Sequence[Findings]) -> str:
 
 def publish_differences(reports: Sequence[Findings]) -> tuple[pd.DataFrame, str]:
     """The table of differences as a paper would print it, and its note."""
-    tables = []
+    tables, power = [], choose_power(reports[0])
     for findings in reports:
-        table = map_cells(show_differences(findings), with_minus_signs)
+        table = map_cells(show_differences(findings, power), with_minus_signs)
         _, first, second, _, limits = table.columns
         table.columns = ["Measure", first, second, "Difference", limits]
         if len(reports) > 1:
@@ -48,10 +50,12 @@ def publish_differences(reports: Sequence[Findings]) -> tuple[pd.DataFrame, str]
     bands = reports[0].bands
     assert bands is not None
     if len(reports) == 1:
-        return tables[0], f"{explain_differences(reports[0])} {describe_method(bands)}"
+        note = explain_differences(reports[0], power, *bands.labels)
+        return tables[0], f"{note} {describe_method(bands)}"
     sizes = [f"{report.test.n_samples[0]:,} ({report.test.labels[0]})" for report in reports]
     about = f"Sample sizes: {', '.join(sizes)} and {bands.n_samples[1]:,} ({bands.labels[1]})."
-    sentences = explain_differences(reports[0], "the group"), describe_reference(reports)[1]
+    sentences = [explain_differences(reports[0], power, "the group", bands.labels[1])]
+    sentences.append(describe_reference(reports)[1])
     if bands.adjustment is not None:
         balance = bands.adjustment
         targets = {balance.labels: "both together", balance.labels[:1]: "the group"}

@@ -8,7 +8,13 @@ import pandas as pd
 
 from dominance._decision.bands import BandsResult, NonDominanceResult
 from dominance._decision.setting import Described, name_side
-from dominance._formatting import format_alike, format_amount, format_percent, format_upper_bound
+from dominance._formatting import (
+    format_alike,
+    format_amount,
+    format_percent,
+    format_upper_bound,
+    quote,
+)
 from dominance._samples.outcome import Outcome
 from dominance._summaries.single import describe_data, describe_draws, format_level
 from dominance._summaries.summary import Summary
@@ -16,7 +22,7 @@ from dominance._summaries.tables import Figure, format_number, format_pvalue
 
 
 def summarise_bands(result: BandsResult) -> Summary:
-    first, second = result.labels
+    first, second = result.quoted_labels
     ratio = ""
     if not np.isnan(result.violation_ratio):
         bound = format_upper_bound(100 * result.violation_ratio_bound, 3)
@@ -69,7 +75,7 @@ def describe_regions(result: BandsResult) -> list[str]:
         ends = np.array([region[:2] for region in run])
         places = np.minimum(np.searchsorted(samples.grid, outcome.flip(ends)), pooled.size - 1)
         main = ends[np.argmax(np.ptp(pooled[places], axis=1))]
-        sentence = f"{better} is better {outcome.show_range(*main)}"
+        sentence = f"{quote(better)} is better {outcome.show_range(*main)}"
         if len(ends) == 2:
             sentence += f", and {outcome.show_range(*ends[int(ends[0, 0] == main[0])])}"
         elif len(ends) > 2:
@@ -91,7 +97,7 @@ def describe_bounds(result: BandsResult) -> list[str]:
     bounds = result.violation_bound, result.reverse_violation_bound
     return [
         f"Nowhere is {label} worse by more than {show_bound(result, bound)}."
-        for label, bound in zip(result.labels, bounds, strict=True)
+        for label, bound in zip(result.quoted_labels, bounds, strict=True)
     ]
 
 
@@ -138,7 +144,7 @@ def describe_widest(result: NonDominanceResult) -> str:
 
 
 def summarise_non_dominance(result: NonDominanceResult) -> Summary:
-    first, second = result.labels
+    first, second = result.quoted_labels
     where = result.distributions.outcome.show_range(*result.range)
     level = format_level(result.alpha)
     facts = {

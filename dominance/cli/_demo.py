@@ -16,7 +16,7 @@ from dominance.datasets import load_cps_earnings
 def run_demo(settings: dict[str, Any]) -> None:
     cps = load_cps_earnings()
     earnings = cps[["re78"]]
-    schooling = cps["nodegree"].map({0: "degree", 1: "no degree"})
+    schooling = cps["nodegree"].map({0: "graduates", 1: "non-graduates"})
     _say(
         "Does finishing high school go with higher earnings at every level?",
         f"The data are the 1978 earnings of {len(cps):,} people in the US Current Population "
@@ -32,9 +32,10 @@ def run_demo(settings: dict[str, Any]) -> None:
     medians = cps["re78"].groupby(schooling).median()
     _say(
         "In plain words",
-        f"People with a degree mostly earn more: their median is ${medians['degree']:,.0f} against "
-        f"${medians['no degree']:,.0f}. But {zero['degree']:.1%} of them earned nothing, against "
-        f"{zero['no degree']:.1%} of the others, so at the very bottom the order is reversed.",
+        f"Graduates mostly earn more: their median is ${medians['graduates']:,.0f} against "
+        f"${medians['non-graduates']:,.0f}. But {zero['graduates']:.1%} of them earned nothing, "
+        f"against {zero['non-graduates']:.1%} of the others, so at the very bottom the order is "
+        "reversed.",
         "A test that says the curves cross has detected that reversal. The modified WMW and "
         "Donald-Hsu tests are built for it: they set aside the range where the groups are "
         "clearly apart.",

@@ -13,8 +13,8 @@ from dominance._formatting import format_percent
 from dominance._moved import forward_moved
 from dominance._summaries.bands import format_confidence, name_measure
 from dominance.plot._axis import abbreviate, set_value_axis
-from dominance.plot._display import BLUE, DARK_ORANGE, GREY, ORANGE, Display
-from dominance.plot._text import PLAIN, Label, shorten
+from dominance.plot._display import BLUE, DARK_ORANGE, GREY, ORANGE, Display, step_style
+from dominance.plot._text import PLAIN, Label, cite, shorten
 
 __getattr__ = forward_moved(__name__)
 
@@ -75,9 +75,7 @@ class BandsDisplay(Display):
     def _plot_band(self, ax: Any) -> None:
         result = self.result
         x = result.grid.astype(float)
-        step = None
-        if result.order == 1:
-            step = "post" if result.greater_is_better else "pre"
+        step = step_style(result.greater_is_better) if result.order == 1 else None
         self.band_ = ax.fill_between(
             x, result.lower, result.upper, step=step, color="0.87", linewidth=0
         )
@@ -100,7 +98,7 @@ class BandsDisplay(Display):
                 if np.mean(is_inside) < 0.02:
                     ax.vlines(x[peak], 0, heights[peak], color=_COLOURS[side], linewidth=6)
                 verb = "is better" if is_certain else "looks best"
-                entries.append((self.regions_[-1], f"Where {shorten(label)} {verb}"))
+                entries.append((self.regions_[-1], f"Where {cite(label)} {verb}"))
         set_value_axis(ax, result.distributions)
         self._scale_leads(ax, largest_leads)
         # D is negative where the first sample is better.
@@ -205,6 +203,6 @@ def _name_sides(ax: Any, labels: tuple[Any, Any], is_first_positive: bool) -> No
     limits = scale.inverted().transform(np.array([low - room, high + room]))
     ax.set_ylim(limits if is_first_positive else limits[::-1])
     style = {"transform": ax.transAxes, "fontweight": "bold", "fontsize": "small", **PLAIN}
-    first, second = map(shorten, labels)
+    first, second = map(cite, labels)
     ax.text(0.015, 0.96, f"▲ {first} is better", color=BLUE, va="top", **style)
     ax.text(0.015, 0.04, f"▼ {second} is better", color=DARK_ORANGE, va="bottom", **style)

@@ -7,8 +7,8 @@ import numpy as np
 from dominance._decision.bands import NonDominanceResult
 from dominance._summaries.tables import format_pvalue
 from dominance.plot._axis import set_value_axis
-from dominance.plot._display import GREY, SKY, VERMILION, Display
-from dominance.plot._text import Label, shorten
+from dominance.plot._display import GREY, SKY, VERMILION, Display, step_style
+from dominance.plot._text import Label, cite
 
 
 class NonDominanceDisplay(Display):
@@ -53,14 +53,14 @@ class NonDominanceDisplay(Display):
         errors, style = result.standard_error, "default"
         leads = np.divide(-result.curve, errors, out=np.zeros(errors.size), where=errors > 0)
         if result.order == 1:
-            style = "steps-post" if result.greater_is_better else "steps-pre"
+            style = f"steps-{step_style(result.greater_is_better)}"
         self.range_ = ax.axvspan(*map(float, result.range), color=SKY, alpha=0.25, linewidth=1)
         ax.axhline(0, color=GREY, linewidth=0.8, linestyle="--")
         self.critical_line_ = ax.axhline(result.critical_value, color=VERMILION, linewidth=1)
         x = result.grid.astype(float)
         (self.line_,) = ax.plot(x, leads, color="black", linewidth=0.9, drawstyle=style)
         set_value_axis(ax, result.distributions)
-        first, second = map(shorten, result.labels)
+        first, second = map(cite, result.labels)
         Label.on_y(ax, f"Lead of {first}, in standard errors")
         outcome = "Established" if result.reject else "Not established"
         title = (

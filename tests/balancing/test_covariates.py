@@ -345,7 +345,7 @@ def test_the_report_says_what_was_adjusted_and_shows_the_balance_first(people):
     text = " ".join(report.summary().split())
     means = people.groupby("group")["pay"].mean()
     assert "after adjusting for age and town" in text
-    assert "alike in age and town, and to resemble a." in text
+    assert 'alike in age and town, and to resemble "a".' in text
     assert f"a difference of {means['a'] - means['b']:.3g}, against" in text
     page = report.to_html()
     assert page.index("How the samples differ in each covariate") < page.index("Where each sample")

@@ -75,7 +75,7 @@ def test_band_and_what_follows_from_it(first, second):
     )
     assert (table["lower"] <= table["difference"]).all()
     assert (table["difference"] <= table["upper"]).all()
-    assert "Nowhere is first worse" in bands.summary()
+    assert 'Nowhere is "first" worse' in bands.summary()
 
 
 def test_the_critical_value_is_the_resamples_quantile(two):
@@ -159,9 +159,9 @@ def test_earnings(cps):
     text = " ".join(
         quick(DominanceBands, n_bootstrap=2000).fit(cps[["re78"]], schooling).summary().split()
     )
-    assert "degree is better from 3," in text
+    assert '"degree" is better from 3,' in text
     assert "to 25,500, and in" in text
-    assert "Nowhere is degree worse by more than 3." in text
+    assert 'Nowhere is "degree" worse by more than 3.' in text
 
 
 @pytest.mark.parametrize(

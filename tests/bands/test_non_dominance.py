@@ -30,7 +30,7 @@ def test_statistic_follows_the_definition(apart, order):
     assert test.statistic_ == pytest.approx(expected, rel=4 / np.sqrt(40_000))
     assert test.pvalue_ == pytest.approx(stats.norm.sf(test.statistic_))
     assert test.reject_
-    assert "Established at the 5% level: first is better than second" in test.summary()
+    assert 'Established at the 5% level: "first" is better than "second"' in test.summary()
     assert "Not established" in quick(NonDominanceTest, order).fit(*apart[::-1]).summary()
 
 

@@ -271,7 +271,7 @@ def test_report_is_the_librarys_and_writes_a_page(long, answer, refusal):
     assert result["finding"] == fitted.finding_
     assert [row["pvalue"] for row in result["results"]] == fitted.results_["pvalue"].tolist()
     assert len(result["quantiles"]) == 9
-    assert "g 1986 and g 1978, on x" in Path("r.html").read_text("utf-8")
+    assert "&quot;g 1986&quot; and &quot;g 1978&quot;, on x" in Path("r.html").read_text("utf-8")
     assert "must end in" in refusal(f"report {LONG} --labels 1986 1978 --output r.doc")
 
 

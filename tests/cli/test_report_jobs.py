@@ -44,13 +44,13 @@ def test_successes_and_failures(answer):
     Path("f").write_text("arm,ok,n\nnew,0,30\nnew,1,2970\nold,0,120\nold,1,2880\n")
     found = answer("report f --value ok --group arm --counts n --output r.txt")
     assert (found["finding"], found["warnings"]) == ("first better throughout", [])
-    assert "99% of new is at 1, against 96% of old." in Path("r.txt").read_text()
+    assert '99% of "new" is at 1, against 96% of "old".' in Path("r.txt").read_text()
 
 
 def test_five_seeds(command):
     pd.DataFrame({"ours": np.arange(5) + 92, "base": np.arange(5) + 85}).to_csv("f")
     text = " ".join(command("report f --columns ours base --independent")[1].split())
-    assert "every value of ours is above every value of base" in text
+    assert 'every value of "ours" is above every value of "base"' in text
     assert "5 values are too few to give limits for a median" in text
     assert "inf" not in text
 

@@ -21,7 +21,8 @@ numbers = st.floats(-1e15, 1e15).filter(lambda x: x == 0 or abs(x) > 1e-6)
     [
         (formatting.format_amount(-0.0), "0"),
         (formatting.format_amount(12345678.9), "12,345,679"),
-        (formatting.format_amount(0.00001234567), "0.00001235"),
+        (formatting.format_amount(0.00001234567), "1.235e-5"),
+        (formatting.format_amount(0.0001234567), "0.0001235"),
         (formatting.format_percent(-0.0), "0%"),
         (formatting.format_percent(1 / 3000), "0.0333%"),
         (formatting.format_percent(0.99996), "99.996%"),

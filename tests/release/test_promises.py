@@ -18,7 +18,7 @@ from tests.support import quiet
 
 pytestmark = quiet
 # These rest on draws that a report of 0.2.0 did not make or keep. A test of their own is below.
-NOT_IN_OLD_REPORTS = {"differences_", "second_order_finding_"}
+NOT_IN_OLD_REPORTS = {"differences_", "superiority_", "second_order_finding_"}
 NOT_IN_OLD_BALANCE = {"gap_before", "gap_after"}
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 # Balancing weights come from an iterative solver, so fewer of their digits are the same everywhere.
@@ -228,6 +228,15 @@ def test_other_pickles_open_whole(objects):
     assert "b dominates a" in old["summary"]._repr_html_()
     table = cases.make_table()
     assert_same_value(*(clone(o["unfitted"]).fit(table[["x"]], table["g"]) for o in objects))
+
+
+def test_an_old_report_has_its_superiority_without_limits(objects):
+    old, new = objects
+    for name in (name for name, item in old.items() if hasattr(item, "finding_")):
+        found = old[name].superiority_
+        assert found.estimate == pytest.approx(new[name].superiority_.estimate, 1e-6)
+        assert (found.lower, found.upper) == (0, 1)
+        assert "%, counting a tie as half" in " ".join(old[name].summary().split())
 
 
 def test_a_report_of_0_2_0_gets_the_corrected_finding_and_a_table(new_objects):

@@ -1,3 +1,4 @@
+import html
 import pickle
 import re
 from html.parser import HTMLParser
@@ -42,12 +43,21 @@ def better_below_the_median():
 
 
 DESIGNS = {
-    "first better throughout": (normal(1), "new is better than old, throughout the range from"),
-    "first better in part": (better_below_the_median(), "new is better than old, at least from"),
-    "second better throughout": (normal(-1), "old is better than new, throughout the range from"),
-    "second better in part": (better_below_the_median()[::-1], "old is better than new, at least"),
-    "crossing": (normal(0, 2), "Neither new nor old is better overall."),
-    "undecided": (normal(), "The data do not show that new or old is better"),
+    "first better throughout": (normal(1), '"new" is better than "old", throughout the range from'),
+    "first better in part": (
+        better_below_the_median(),
+        '"new" is better than "old", at least from',
+    ),
+    "second better throughout": (
+        normal(-1),
+        '"old" is better than "new", throughout the range from',
+    ),
+    "second better in part": (
+        better_below_the_median()[::-1],
+        '"old" is better than "new", at least',
+    ),
+    "crossing": (normal(0, 2), 'Neither "new" nor "old" is better everywhere.'),
+    "undecided": (normal(), 'The data do not show that "new" or "old" is better'),
 }
 
 
@@ -57,7 +67,7 @@ def test_each_finding_leads_the_text_and_the_page(finding):
     fitted = report(*data, labels=("new", "old"))
     assert fitted.finding_ == finding
     assert fitted.summary().split("\n\n")[1].startswith(sentence)
-    assert sentence in fitted.to_html()
+    assert html.escape(sentence) in fitted.to_html()
     assert max(map(len, fitted.summary().split("\n"))) <= 80
     for text in words(fitted), Page(fitted.to_html()).text:
         assert not re.search(r"band|draws|dominat|p =", text.partition("Methods")[0])
@@ -81,7 +91,7 @@ def test_the_parts_are_the_estimators_of_the_same_seed():
 def test_crossing_is_followed_up_at_second_order_unless_ordinal():
     fitted = report(*normal(0, 2), labels=("risky", "safe"))
     assert fitted.second_order_finding_.startswith("second better")
-    assert "By that measure, safe is better from" in words(fitted)
+    assert 'By that measure, "safe" is better from' in words(fitted)
     scale = pd.CategoricalDtype(["Poor", "Fair", "Good"], ordered=True)
     answers = (np.repeat(scale.categories, n) for n in ([150, 100, 150], [50, 300, 50]))
     ordinal = report(*(pd.Series(each, dtype=scale) for each in answers))
@@ -94,16 +104,16 @@ def test_a_reversal_that_the_band_cannot_place_is_said():
     fitted = report(np.where(first < 0.5, first - 0.125, first + 1), second)
     assert fitted.finding_ == "crossing"
     assert set(fitted.bands_.regions_["better"]) == {"first"}
-    assert "second is better somewhere, though the data cannot say exactly where" in words(fitted)
+    assert '"second" is better somewhere, though the data cannot say exactly where' in words(fitted)
 
 
 def test_a_reversal_that_only_the_band_sees_is_a_crossing(rng):
     fitted = report(*designs.stalling(rng, 4000), labels=("new", "old"), greater_is_better=False)
     assert (fitted.test_.reject_, fitted.finding_) == (False, "crossing")
-    assert re.search(r"but old is better among the highest [\d.]+% of values", words(fitted))
+    assert re.search(r'but "old" is better among the highest [\d.]+% of values', words(fitted))
     for kind in ("bands", "pp", "cdf"):
         title = np.ravel(fitted.plot(kind).ax_)[0].get_title()
-        assert title == "Neither new nor old is better overall"
+        assert title == 'Neither "new" nor "old" is better everywhere'
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])
@@ -136,8 +146,8 @@ def test_the_figure_marks_the_range_that_the_text_calls_throughout():
 
 def test_the_methods_tell_one_threshold_from_a_range():
     two_values = report([0, 1], [0, 1], fit={"counts": ([10, 990], [60, 940])})
-    assert "the null that first fails to be better at 0." in words(two_values)
-    assert "first fails to be better at some threshold from " in words(report(*normal(1)))
+    assert 'the null that "first" fails to be better at 0.' in words(two_values)
+    assert '"first" fails to be better at some threshold from ' in words(report(*normal(1)))
 
 
 def test_third_order_says_whether_the_means_meet_its_condition():
@@ -155,8 +165,8 @@ def test_the_first_sample_is_better_upwards_in_both_panels(greater_is_better):
         assert heights[0] > heights[1]
         upper, lower = sorted(ax.texts, key=lambda text: -text.get_position()[1])
         assert (upper.get_text()[2:], lower.get_text()[2:]) == (
-            "first is better",
-            "second is better",
+            '"first" is better',
+            '"second" is better',
         )
 
 
@@ -195,7 +205,7 @@ def test_what_cannot_be_done_is_refused():
 def test_codes_are_named_by_their_column():
     table = pd.DataFrame({"income": np.concatenate(normal(1)), "region": np.repeat([1.0, 3], 400)})
     text = words(report(table[["income"]], table["region"]))
-    assert "region 1 is better than region 3 on income, throughout the range" in text
+    assert '"region 1" is better than "region 3" on income, throughout the range' in text
 
 
 class Page(HTMLParser):

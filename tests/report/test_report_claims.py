@@ -31,8 +31,9 @@ RELATIONS = {
     "at": operator.eq,
 }
 NUMBER = r"(-?[\d,]*\.?\d+(?:e-\d+)?)"
-SHARES = rf"{NUMBER}% of (\w+) is ({'|'.join(RELATIONS)}) {NUMBER}, against {NUMBER}% of (\w+)"
-SHORTFALLS = rf"(?:below|over) {NUMBER} is {NUMBER} for (\w+), against {NUMBER} for (\w+)"
+LABEL = r'"(\w+)"'
+SHARES = rf"{NUMBER}% of {LABEL} is ({'|'.join(RELATIONS)}) {NUMBER}, against {NUMBER}% of {LABEL}"
+SHORTFALLS = rf"(?:below|over) {NUMBER} is {NUMBER} for {LABEL}, against {NUMBER} for {LABEL}"
 
 
 def number(text):

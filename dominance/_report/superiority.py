@@ -1,0 +1,54 @@
+"""The probability of superiority: the area under the P-P plot, with its limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dominance._samples.samples import Margin, Samples
+from dominance._stored import Stored
+
+# If nearly all rows tie, the draws show little variance. Each sample is taken to have at least
+# this many rows that do not, which gives about Clopper and Pearson's limit for a count of 0.
+_FEWEST_UNTIED = 2
+
+
+@dataclass(frozen=True)
+class Superiority(Stored):
+    """The chance that a random row of the first sample beats an unrelated one of the second.
+
+    A tie counts half. `lower` and `upper` are the limits, which are 0 and 1 if none are known.
+    """
+
+    estimate: float
+    lower: float = 0.0
+    upper: float = 1.0
+
+
+def find_placements(margin: Margin, other: Margin) -> np.ndarray:
+    """For each of a sample's atoms, the other sample's share that is worse, with ties halved."""
+    places = margin.positions.astype(np.int64)
+    return np.asarray((other.mass_upto(places - 1) / 2 + other.mass_upto(places) / 2) / other.size)
+
+
+def estimate_superiority(samples: Samples) -> float:
+    masses = np.diff(samples.first.cdf) / samples.first.size
+    estimate = np.sum(masses * find_placements(samples.first, samples.second))
+    return float(np.clip(estimate, 0, 1))
+
+
+def limit_superiority(estimate: float, variance: float, t: float, sizes: np.ndarray) -> Superiority:
+    """Wilson's interval, for a share of as many rows as would have this variance.
+
+    Unlike the estimate plus or minus t standard errors, it stays within 0 and 1, and it keeps a
+    width if the samples do not overlap. `sizes` are their effective sizes.
+    """
+    spread = estimate * (1 - estimate)
+    # A row that does not tie moves the estimate by half of its share.
+    variance = max(variance, spread * _FEWEST_UNTIED * np.sum(sizes**-2.0))
+    # Without overlap, Birnbaum and Klose's (1957) bound on the variance is all that is known.
+    n_rows = spread / variance if spread > 1e-12 else sizes.min()
+    pull = t**2 / n_rows
+    centre = (estimate + pull / 2) / (1 + pull)
+    reach = np.sqrt(pull * spread + pull**2 / 4) / (1 + pull)
+    lower, upper = np.clip([centre - reach, centre + reach], [0, estimate], [estimate, 1]).tolist()
+    return Superiority(estimate, lower, upper)
