@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Imported only now, so that --help and usage errors answer at once.
         from dominance.cli._commands import run
 
-        run(options)
+        status = run(options)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, ImportError) as error:
         return _fail(str(error))
-    return 0
+    return status
 
 
 def _fail(message: str, status: int = 1) -> int:

@@ -4,43 +4,38 @@ import argparse
 import re
 import sys
 from collections.abc import Sequence
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import dominance
 from dominance._methods import NAMES
-
-_SHORT_NAMES = {"dh": "donald-hsu", "bd": "barrett-donald"}
+from dominance.cli._conflicts import find_conflict
+from dominance.cli._option_texts import (
+    read_condition,
+    read_delimiter,
+    read_row_ranges,
+    read_test_names,
+    read_tolerance,
+    read_typed_margin,
+)
 
 _EXAMPLES = """examples:
   dominance report survey.csv --value income --group region --labels North South --output r.html
+  dominance check new.csv old.csv --smaller-is-better --margin 5% --tolerance 1%
   dominance compare survey.csv --value income --group year --labels 1986 1978
   dominance compare panel.dta --columns after before --paired --plot pp.png
   dominance rank survey.xlsx --value income --group region --weights weight
 
 Every null hypothesis is that the first sample dominates the second (tends to better values).
-A small p-value is evidence against that."""
+A small p-value is evidence against that. A check has no p-value: its first sample is the
+candidate, and it exits with 0 for a pass, 3 for a fail and 4 if it is inconclusive."""
 
 _COMMANDS = {
     "report": "say which of two samples is better, where, and by how much",
+    "check": "pass or fail a candidate that may be worse than a baseline by a margin",
     "compare": "test two samples in both directions, and give a verdict",
     "invariance": "see whether squares, square roots or logs change a test's answer",
     "rank": "test every pair of many groups, and list the undominated ones",
 }
-
-
-class Condition(NamedTuple):
-    """One `--where`. A blank `value` stands for the blank cells."""
-
-    column: str
-    operator: str
-    value: str
-
-    @property
-    def is_order(self) -> bool:
-        return self.operator not in ("=", "!=")
-
-    def __str__(self) -> str:
-        return f"--where {''.join(self)}"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -70,10 +65,14 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EXAMPLES)
         command.set_defaults(tests=None, publication=False, plot_kind=None, reference=None)
+        command.set_defaults(order=None, margin=None)
         _add_data(command)
         _add_design(command)
         _add_covariates(command)
-        _add_tests(command, name)
+        if name == "check":
+            _add_check(command)
+        else:
+            _add_tests(command, name)
         _add_output(command, name)
         _add_file_format(command)
     demo = commands.add_parser("demo", help="run the tests on bundled earnings data, and explain")
@@ -88,7 +87,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if options.command == "demo":
         return options
     options.covariates = list(dict.fromkeys([*options.covariates, *options.categorical]))
-    if problem := _find_conflict(options):
+    if problem := find_conflict(options):
         commands.choices[options.command].error(problem)
     return options
 
@@ -108,7 +107,7 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add(
         "--where",
         action="append",
-        type=_condition,
+        type=read_condition,
         default=[],
         metavar="CONDITION",
         help="compare only these rows: COLUMN=VALUE, or with != < <= > >=; COLUMN= is a blank "
@@ -157,7 +156,7 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
     add(
         "--resampling",
         choices=["bootstrap", "calibrated", "binned"],
-        help="(default: bootstrap; report chooses)",
+        help="(default: bootstrap; report and check choose)",
     )
     add("--time-series", action="store_true", help="rows are in time order and may be dependent")
     add("--block-length", type=float, metavar="N", help="for time series (default: automatic)")
@@ -197,7 +196,7 @@ def _add_tests(parser: argparse.ArgumentParser, command: str) -> None:
     else:
         about = f"{', '.join(NAMES)} (default: {default[command]})"
         group.add_argument(
-            "--tests", "--test", nargs="+", type=_test_names, metavar="NAME", help=about
+            "--tests", "--test", nargs="+", type=read_test_names, metavar="NAME", help=about
         )
     group.add_argument("--order", type=int, metavar="S", help="order of dominance (default: 1)")
     group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
@@ -206,6 +205,27 @@ def _add_tests(parser: argparse.ArgumentParser, command: str) -> None:
         group.add_argument("--correction", choices=choices, default="holm", help="(default: holm)")
     if command in ("rank", "report"):
         group.add_argument("--reference", metavar="LABEL", help="compare each group with this only")
+    _add_draws(group)
+
+
+def _add_check(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("check")
+    group.add_argument(
+        "--margin",
+        type=read_typed_margin,
+        default="0",
+        metavar="AMOUNT",
+        help="by how much the candidate may be worse: 5%% of the baseline's values, or 20 in the "
+        "data's units (default: 0)",
+    )
+    group.add_argument(
+        "--tolerance",
+        type=read_tolerance,
+        default=0.01,
+        metavar="SHARE",
+        help="the share of the rows that may be worse by more than that (default: 1%%)",
+    )
+    group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
     _add_draws(group)
 
 
@@ -229,14 +249,19 @@ def _add_output(parser: argparse.ArgumentParser, command: str) -> None:
         add("--publication", action="store_true", help="a .tex, .md or .html table as in a paper")
     add("--plot", metavar="FILE", help="save a plot: .png .pdf .svg")
     kinds = ["bands" if command == "report" else "lorenz", "pp", "cdf", "null"]
-    kinds = ["balance"] if command == "rank" else [*kinds, "balance"]
+    kinds = ["balance"] if command in ("rank", "check") else [*kinds, "balance"]
     add("--plot-kind", choices=kinds, help="(default: what suits the test)")
 
 
 def _add_file_format(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("file format, where it cannot be worked out").add_argument
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
-    add("--delimiter", type=_delimiter, metavar="CHAR", help="what separates cells, or 'tab'")
+    add(
+        "--delimiter",
+        type=read_delimiter,
+        metavar="CHAR",
+        help="what separates cells, or 'tab'",
+    )
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add(
@@ -251,128 +276,7 @@ def _add_file_format(parser: argparse.ArgumentParser) -> None:
     add(
         "--skip-rows",
         nargs="+",
-        type=_row_ranges,
+        type=read_row_ranges,
         metavar="ROWS",
         help="such as 2-3 45; 'none' keeps rows like totals",
     )
-
-
-def _test_names(text: str) -> list[str]:
-    typed = filter(None, text.lower().replace("_", "-").split(","))
-    names = [_SHORT_NAMES.get(name, name) for name in typed]
-    if not names or not set(names) <= set(NAMES):
-        raise argparse.ArgumentTypeError(f"{text!r} is not among {', '.join(NAMES)}")
-    return names
-
-
-def _condition(text: str) -> Condition:
-    # A name or a value may hold < or > itself, so the first = decides wherever there is one.
-    pattern = r"(.*?)([!<>]?=)(.*)" if "=" in text else r"(.*)([<>])(.*)"
-    if found := re.fullmatch(pattern, text.replace("==", "=", 1), re.DOTALL):
-        condition = Condition(*(part.strip() for part in found.groups()))
-        is_complete = condition.column and (condition.value or not condition.is_order)
-        if is_complete and condition.column[-1] not in "!<>":
-            return condition
-    raise argparse.ArgumentTypeError(
-        f"{text!r} is not a condition, such as year=2020, status!=error or 'age>=18'. In a shell, "
-        "one with < or > needs quotes"
-    )
-
-
-def _row_ranges(text: str) -> list[tuple[int, int]]:
-    parts = (
-        [] if text == "none" else [re.fullmatch(r"(\d+)(?:-(\d+))?", p) for p in text.split(",")]
-    )
-    if not all(parts):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a row, a range such as 2-3, or 'none'")
-    return [(int(part[1]), int(part[2] or part[1])) for part in parts if part]
-
-
-def _delimiter(text: str) -> str:
-    text = "\t" if text in ("tab", "\\t") else text
-    if len(text) != 1 or text in '"\r\n':
-        raise argparse.ArgumentTypeError(f"{text!r} is not one character, or 'tab'")
-    return text
-
-
-def _find_conflict(o: argparse.Namespace) -> str | None:
-    """The first way in which the options make no sense together."""
-    is_pair = o.command != "rank" and o.reference is None
-    n_files = len(o.files)
-    needed = "two" if is_pair else "two or more"
-
-    def is_miscounted(items: list[str] | None) -> bool:
-        if not items:
-            return False
-        return len(set(items)) < max(len(items), 2) or (is_pair and len(items) > 2)
-
-    has_design = o.weights or o.clusters or o.strata or o.counts or o.where or o.covariates
-    has_options = (
-        o.nested or o.lonely_clusters or (o.separate is not None and not o.replicate_weights)
-    )
-    chosen = {
-        f"--resampling {o.resampling}": o.resampling not in (None, "bootstrap"),
-        "--time-series": o.time_series or o.block_length is not None,
-        "--replicate-weights": o.replicate_weights,
-        "the survey options": has_options and o.resampling != "binned",
-    }
-    ways = [way for way, is_chosen in chosen.items() if is_chosen]
-    conflicts = {
-        f"{o.command} takes one table, or {needed} different files": (
-            n_files > 1 and is_miscounted(o.files)
-        ),
-        "--group and --columns are for one table, not a file for each sample": (
-            n_files > 1 and (o.group or o.columns)
-        ),
-        "use either --columns, or --value with --group": o.columns and (o.value or o.group),
-        "say where the samples are: --value COLUMN --group COLUMN, or --columns A B": (
-            n_files == 1 and not (o.columns or (o.value and o.group))
-        ),
-        f"--columns takes {needed} different names": is_miscounted(o.columns),
-        f"--labels takes {needed} different labels": is_miscounted(o.labels),
-        "--levels takes two or more different answers": o.levels
-        and len({a.casefold() for a in o.levels}) < max(len(o.levels), 2),
-        "with --columns, their order says which is first; leave out --labels": (
-            o.columns and o.labels
-        ),
-        "--columns needs --paired or --independent, because a file cannot say which it is": (
-            o.columns and not (o.paired or o.independent)
-        ),
-        f"{' and '.join(ways)} each choose a way of resampling; use one": len(ways) > 1,
-        "--replicate-weights needs --weights and --replicate-method": (
-            o.replicate_weights and not (o.weights and o.replicate_method)
-        ),
-        "--replicate-method, --fay and --replicate-scale need --replicate-weights": (
-            (o.replicate_method or o.fay is not None or o.replicate_scale)
-            and not o.replicate_weights
-        ),
-        "--nested, --lonely-clusters and the choice of surveys need --clusters or --strata": (
-            has_options and not (o.clusters or o.strata)
-        ),
-        "--target, --basis, --missing-covariates and --plot-kind balance need --covariates": (
-            (o.target or o.basis or o.missing_covariates or o.plot_kind == "balance")
-            and not o.covariates
-        ),
-        "--covariates cannot hold the column of --value, --columns or --group": (
-            {o.value, o.group, *(o.columns or ())} & set(o.covariates)
-        ),
-        "--plot-kind needs --plot": o.plot_kind and not o.plot,
-        "--publication needs an --output that ends in .tex, .md or .html": (
-            o.publication and not (o.output or "").lower().endswith((".tex", ".md", ".html"))
-        ),
-        "--pair-ids goes with --value and --group": o.pair_ids and not o.group,
-        "--pair-ids contradicts --independent": o.pair_ids and o.independent,
-        "--paired with --group needs --pair-ids, to say which rows match": (
-            o.paired and o.group and not o.pair_ids
-        ),
-        "--weights, --counts, --clusters, --strata, --covariates and --where need --value": (
-            n_files > 1 and has_design and not o.value
-        ),
-        "--no-header is for one-column files, without --value": (
-            o.no_header and (n_files == 1 or o.value)
-        ),
-        f"{o.command} takes one test": (
-            o.command != "compare" and sum(map(len, o.tests or [])) > 1
-        ),
-    }
-    return next((message for message, applies in conflicts.items() if applies), None)

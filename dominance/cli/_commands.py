@@ -20,9 +20,13 @@ from dominance.plot._saving import save_plots
 from dominance.resampling._binned import FEWEST_ROWS
 
 _MOST_SAMPLES_LISTED = 12
+_EXIT_STATUSES = {"pass": 0, "fail": 3, "inconclusive": 4}
+# These commands choose a resampling, if they are given none.
+_CHOOSING = "report", "check"
 
 
-def run(options: Namespace) -> None:
+def run(options: Namespace) -> int:
+    """Return the exit status."""
     said: list[str] = []
     data = Data()
 
@@ -36,19 +40,19 @@ def run(options: Namespace) -> None:
         warnings.simplefilter("always", dominance.DominanceWarning)
         warnings.showwarning = say
         try:
-            _run(options, data, said)
+            return _run(options, data, said)
         except ValueError as error:
             raise ValueError(in_command_words(error)) from error
 
 
-def _run(options: Namespace, data: Data, warned: list[str]) -> None:
+def _run(options: Namespace, data: Data, warned: list[str]) -> int:
     check_level(getattr(options, "alpha", 0.05), options.n_bootstrap)
     check_execution(options.jobs, False)
     seed = resolve_seed(options.seed)
     settings = {"n_bootstrap": options.n_bootstrap, "n_jobs": options.jobs, "random_state": seed}
     if options.command == "demo":
         run_demo(settings | {"random_state": options.seed or 0})
-        return
+        return 0
 
     check_targets(options)
     if options.order is not None:
@@ -65,6 +69,8 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> None:
         cutoff=data.cutoff,
         verbose=sys.stderr.isatty(),
     )
+    if options.command == "check":
+        estimator.set_params(margin=data.margin)
     if options.covariates:
         estimator.set_params(adjustment=_choose_adjustment(options, data))
     with foretelling(_would_bins_help(options, resampling, data)):
@@ -84,6 +90,7 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> None:
         if options.output:
             outputs.callback(save_output, fits, options, document, text, notes)
         print(document if options.json else text, flush=True)
+    return _EXIT_STATUSES[estimator.verdict_] if options.command == "check" else 0
 
 
 def _fit(estimator: Any, options: Namespace, data: Data) -> list[Any]:
@@ -111,6 +118,12 @@ def _build(options: Namespace, resampling: Any) -> Any:
     if options.command == "report":
         order = 1 if options.order is None else options.order
         return dominance.DominanceReport(order, tuple(options.quantiles), resampling=resampling)
+    if options.command == "check":
+        return dominance.NonInferiorityCheck(
+            relative=options.margin.share is not None,
+            tolerance=options.tolerance,
+            resampling=resampling,
+        )
     names = _test_names(options)
     if options.command == "invariance":
         names = names or ["lsw"]
@@ -149,15 +162,14 @@ def _choose_resampling(options: Namespace) -> Any:
     }
     if options.resampling == "binned":
         return dominance.BinnedBootstrap(**survey)
-    # Left to itself, the report would choose.
-    insists = options.resampling == "bootstrap" and options.command == "report"
+    insists = options.resampling == "bootstrap" and options.command in _CHOOSING
     if insists or options.nested or options.lonely_clusters or options.separate is not None:
         return dominance.SurveyBootstrap(**survey)
     return None
 
 
 def _would_bins_help(options: Namespace, resampling: Any, data: Data) -> bool:
-    is_chosen = options.command == "report" and resampling is None
+    is_chosen = options.command in _CHOOSING and resampling is None
     is_ordinary = resampling is None or type(resampling) is dominance.SurveyBootstrap
     if is_chosen or not is_ordinary:
         return False

@@ -28,6 +28,7 @@ from dominance.cli._roles import (
     list_columns,
     read_cutoff,
     read_design,
+    read_margin,
     read_values,
 )
 from dominance.cli._selecting import find_wanted_rows, with_whole_design
@@ -46,6 +47,7 @@ class Data:
     keywords: dict[str, Any] = field(default_factory=dict)
     labels: list[Any] | None = None
     cutoff: Any = None
+    margin: float = 0
     missing: dict[str, int] = field(default_factory=dict)
     missing_by_sample: dict[str, dict[str, int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -129,6 +131,7 @@ def _load_table(
     values = {name: read_values(typed[name], options.levels) for name in value_names}
     for name in value_names:
         data.cutoff = read_cutoff(typed[name], options)
+        data.margin = read_margin(typed[name], options)
     design = read_design(typed, roles, options)
     if "y" in roles:
         design["y"], chosen = read_groups(typed[roles["y"]], options.labels or ())

@@ -59,6 +59,22 @@ def read_cutoff(column: Column, options: Namespace) -> Any:
     return column.read_typed(text, "--cutoff")
 
 
+def read_margin(column: Column, options: Namespace) -> float:
+    if options.margin is None:
+        return 0
+    text, share = options.margin
+    if share is None:
+        if not is_number(text):
+            raise ValueError(f"--margin {text} is not a number.")
+        return column.read_typed(text, "--margin")
+    if column.examined.unit == "%":
+        column.table.notes.append(
+            f"--margin {text} is relative to the baseline's values. For percentage points, leave "
+            "out the sign."
+        )
+    return float(share)
+
+
 def read_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> dict[str, Any]:
     """Everything but the groups and the covariates."""
     design = {

@@ -14,7 +14,7 @@ from dominance._files.labels import Labels
 from dominance._files.names import fold
 from dominance._files.spelling import is_number
 from dominance._samples.columns import listing
-from dominance.cli._arguments import Condition
+from dominance.cli._option_texts import Condition
 from dominance.exceptions import warn
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -7,6 +7,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,10 @@ _EXTENSIONS = {
 _FINDINGS = [
     *["labels", "verdicts", "invariant", "decision_changes", "skipped", "undominated"],
     *["maximality_pvalue", "finding", "second_order_finding"],
+]
+_CHECK_FACTS = [
+    *["verdict", "share_worse", "lower", "upper", "threshold", "margin", "relative", "tolerance"],
+    "resampling",
 ]
 
 
@@ -95,18 +100,32 @@ def _describe_fit(fit: Any) -> dict[str, Any]:
     if isinstance(fit, dominance.DominanceReport):
         facts["resampling"] = fit.test_.result_.resampling
         facts["differences"] = _records(fit.differences_)
+        facts["superiority"] = asdict(fit.superiority_)
         facts |= _describe_bands(fit.bands_)
+    if isinstance(fit, dominance.NonInferiorityCheck):
+        facts |= {name: getattr(fit.result_, name) for name in _CHECK_FACTS}
     if hasattr(fit, "balance_"):
         facts["adjustment"] = {"target": fit.adjustment.target, "basis": fit.adjustment.basis}
         facts["adjustment"]["missing"] = fit.adjustment.missing
         facts["balance"] = _records(fit.balance_)
-    return facts | {"results": _records(fit.results_)}
+    return facts | {"results": _records(_find_results(fit))}
+
+
+def _find_results(fit: Any) -> pd.DataFrame:
+    return fit.results_ if hasattr(fit, "results_") else fit._table()
 
 
 def _describe_bands(bands: Any) -> dict[str, Any]:
     bounds = ("violation_bound", "violation_ratio", "violation_ratio_bound")
     facts = _records(pd.DataFrame([{name: getattr(bands, f"{name}_") for name in bounds}]))[0]
-    return facts | {"regions": _records(bands.regions_), "quantiles": _records(bands.quantiles_)}
+    regions, outcome = bands.regions_, bands.result_.distributions.outcome
+    if outcome.categories is not None:
+        # The ends themselves are released as positions on the scale.
+        levels = {
+            f"{end}_level": regions[end].map(outcome.category_near) for end in ("start", "stop")
+        }
+        regions = regions.assign(**levels)
+    return facts | {"regions": _records(regions), "quantiles": _records(bands.quantiles_)}
 
 
 def save_output(
@@ -119,7 +138,7 @@ def save_output(
     elif options.command == "report":
         _save_report(fits, path, text, notes)
     elif extension == ".xlsx":
-        _save_workbook(fits[0].results_, path)
+        _save_workbook(_find_results(fits[0]), path)
     else:
         fits[0]._export(_TEXT_FORMATS[extension], path, options.publication)
 

@@ -5,6 +5,7 @@ import re
 import shlex
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dominance
@@ -38,8 +39,9 @@ def write_the_files_that_commands_name(cps):
         weight=[*people["age"]] * 2, psu=survey.index // 6, region=["North", "South", "West"] * 400
     )
     survey.to_csv("survey.csv", index=False)
-    for name, column in panel.items():
-        column.to_csv(f"{name}.csv", index=False)
+    times = np.random.default_rng(0).lognormal(4, 0.1, (2, 2000))
+    for name, column in [*panel.items(), *zip(["new", "old"], map(pd.Series, times), strict=True)]:
+        column.to_csv(f"{name}.csv", index=False, header=[name])
 
 
 @every_page
@@ -51,7 +53,7 @@ def test_the_python_and_then_the_commands_run(path, cps, tmp_path, monkeypatch, 
         write_the_files_that_commands_name(cps)
     for command in find_commands(path):
         assert main([*shlex.split(command), "--n-bootstrap", "200"]) == 0
-        assert "dominat" in capsys.readouterr().out
+        assert ("PASS" if command.startswith("check") else "dominat") in capsys.readouterr().out
 
 
 def test_the_reference_lists_every_public_name():
