@@ -5,7 +5,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from dominance import CalibratedPermutation, CombinedTest, MaxTTest
+from dominance import CalibratedPermutation, CombinedTest, MaxTTest, NonInferiorityCheck
 from dominance._curves.rounding import count_below, find_largest
 from tests.support import EVERY_CASE, examples, quick, quiet
 
@@ -19,6 +19,9 @@ def answers(fit):
         # Squares and logarithms of other units are not the same data in other units.
         rows = fit.results_[:1] if hasattr(fit, "skipped_") else fit.results_
         return rows["pvalue"].tolist(), getattr(fit, "finding_", None)
+    if hasattr(fit, "verdict_"):
+        shares = fit.share_worse_, fit.lower_, fit.upper_
+        return fit.verdict_, [pytest.approx(share, rel=1e-7) for share in shares]
     if hasattr(fit, "regions_"):
         return fit.regions_["better"].tolist()
     return pytest.approx(fit.pvalue_, rel=1e-7) if hasattr(fit, "range_") else fit.pvalue_
@@ -32,6 +35,7 @@ def answers(fit):
     st.sampled_from([3, 6, 40]),
     st.sampled_from([0.1, 1 / 3, 7e-9, 1e9 / 7]),
 )
+@example((NonInferiorityCheck, {}, {}), 0, 3, 0.1)
 @example((MaxTTest, {"order": 3}, {}), 19661, 40, 1 / 3)
 def test_the_units_of_values_and_weights_change_no_answer(case, seed, n_values, factor):
     kind, params, design = case
