@@ -9,9 +9,11 @@ from dominance._decision.check import SizesNeeded
 from dominance._samples.allowance import Allowance
 from dominance._samples.samples import Samples
 
-# New data bring new noise, so a limit is to clear the tolerance by so many standard errors. A
-# normal error stays within that in 80% of runs. The study `check_sizes` tries the advice out.
-_SPARE_ERRORS = 0.84
+# New data bring new noise, so a limit is to clear the tolerance by so many standard errors. A fail
+# needs one threshold, whose error stays within the first in 80% of runs. A pass needs all of them,
+# and the second is the same point for a Brownian bridge's maximum. See the study `check_sizes`.
+_SPARE_TO_FAIL = 0.84
+_SPARE_TO_PASS = 1.8
 # A gap that needs this many times the present data cannot be told from the tolerance.
 _MOST_GROWTH = 10_000
 
@@ -55,23 +57,23 @@ def _gap_if_alike(samples: Samples, gap: Gap, allowance: Allowance) -> np.ndarra
 
 def _growth_to_pass(gap: Gap, room: np.ndarray) -> float:
     """The upper limit must come within the `room` below the tolerance at every threshold."""
-    return float(_find_growth(gap.errors, gap.above, gap.upper_radius, room).max())
+    return float(_find_growth(gap.errors, gap.above, gap.upper_radius, _SPARE_TO_PASS, room).max())
 
 
 def _growth_to_fail(gap: Gap, room: np.ndarray) -> float:
     """The lower limit must pass the tolerance at one threshold."""
-    return float(_find_growth(gap.errors, gap.below, gap.lower_radius, -room).min())
+    return float(_find_growth(gap.errors, gap.below, gap.lower_radius, _SPARE_TO_FAIL, -room).min())
 
 
 def _find_growth(
-    errors: np.ndarray, distances: np.ndarray, radius: float, room: np.ndarray
+    errors: np.ndarray, distances: np.ndarray, radius: float, spare: float, room: np.ndarray
 ) -> np.ndarray:
     """At each threshold, the factor on the sizes that shrinks the distance to a limit to `room`.
 
     With k times the data, the distance's normal part shrinks like 1 / sqrt(k). The rest allows for
     small counts, and shrinks like 1 / k. So the factor solves a quadratic in sqrt(k).
     """
-    normal = (radius + _SPARE_ERRORS) * errors
+    normal = (radius + spare) * errors
     rest = np.maximum(distances - radius * errors, 0)
     room = np.maximum(room, 1e-100)
     return np.asarray(((normal + np.sqrt(normal**2 + 4 * rest * room)) / (2 * room)) ** 2)

@@ -136,10 +136,10 @@ def _foretell(result: CheckResult, needed: SizesNeeded) -> Iterator[str]:
         yield f"{condition}, it is so near the tolerance that no number of {needed.units} would do."
     else:
         sizes = _show_sizes(result, as_seen, is_rough=True)
-        yield f"{condition}, about {sizes} would give a {verdict}."
+        yield f"{condition}, about {sizes} would probably give a {verdict}."
     if if_alike:
         sizes = _show_sizes(result, if_alike, is_rough=True)
-        yield f"If the two are in truth alike, about {sizes} would give a pass."
+        yield f"If the two are in truth alike, about {sizes} would probably give a pass."
 
 
 def _show_sizes(result: CheckResult, sizes: tuple[int, int], is_rough: bool = False) -> str:

@@ -105,7 +105,7 @@ def test_the_sizes_that_are_named_settle_it():
         )
 
     needed = check(200).result_.sizes_needed.if_as_seen[0]
-    assert "would give a fail" in words(check(200))
+    assert "would probably give a fail" in words(check(200))
     assert (check(needed // 3).verdict_, check(needed).verdict_) == ("inconclusive", "fail")
 
 
