@@ -16,6 +16,8 @@ from benchmarks.pages import PAGES, run_page
 from benchmarks.report import FIGURES
 from benchmarks.summaries import (
     agreement,
+    check_random,
+    check_speed,
     covariates_power,
     covariates_random,
     failures,
@@ -42,6 +44,8 @@ def build_table(name: str) -> pd.DataFrame:
         "level_hard": level.hard_designs,
         "level_power": level.power_beside_release,
         "failures": failures,
+        "check_random": check_random,
+        "check_speed": check_speed,
         "covariates_power": covariates_power,
         "covariates_random": covariates_random,
         "methods_and_resamplings": compatibility.methods_and_resamplings,

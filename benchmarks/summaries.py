@@ -127,6 +127,21 @@ def covariates_random() -> pd.DataFrame:
     return pd.concat([confirmed, others[::-1].reset_index()]).round(1)
 
 
+def check_random() -> pd.DataFrame:
+    rates = read("check_random")
+    rows = {
+        "Wrong passes without a warning, on the worst design": rates["pass"].max(),
+        "Wrong fails without a warning, on the worst design": rates["fail"].max(),
+        f"Runs with a warning, over all {len(rates)} designs": rates["warned"].mean(),
+    }
+    return pd.DataFrame(rows.items(), columns=["", "measured"]).round(1)
+
+
+def check_speed() -> pd.DataFrame:
+    table = read("check_speed").pivot_table("times the band", "rows a sample", "design", sort=False)
+    return table.round(2).reset_index()
+
+
 def power() -> pd.DataFrame:
     """Every test's power, and the most by which it falls short of the best on any design."""
     table = read("tails_power").drop(columns="repetitions").set_index("design")
