@@ -8,10 +8,10 @@ import stat
 from os import PathLike
 from pathlib import Path
 
-Target = str | PathLike[str]
+FilePath = str | PathLike[str]
 
 
-def check_writable(path: Target) -> os.stat_result | None:
+def check_writable(path: FilePath) -> os.stat_result | None:
     """Raise an OSError that says why `path` cannot be written. Return what is there now."""
     try:
         status = os.stat(path)
@@ -38,7 +38,7 @@ def check_writable(path: Target) -> os.stat_result | None:
     return status
 
 
-def save_bytes(data: bytes, path: Target) -> None:
+def save_bytes(data: bytes, path: FilePath) -> None:
     status = check_writable(path)
     is_replaceable = status is None or (stat.S_ISREG(status.st_mode) and status.st_nlink == 1)
     if is_replaceable:
@@ -51,7 +51,7 @@ def save_bytes(data: bytes, path: Target) -> None:
         Path(path).write_bytes(data)
 
 
-def save_text(text: str, path: Target | None) -> str:
+def save_text(text: str, path: FilePath | None) -> str:
     if path is not None:
         save_bytes(text.encode(), path)
     return text

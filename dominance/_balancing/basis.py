@@ -13,7 +13,7 @@ from dominance._balancing.terms import Terms, count_columns
 from dominance._samples.adjustment import in_chunks, weighted_products
 
 # Each draw costs rows times columns, and the solver's steps cost that times columns again.
-MOST_COLUMNS = 200
+MOST_BASIS_COLUMNS = 200
 MOST_CELLS = 5 * 10**8
 # A transformer's size is judged from this many rows, before any memory is spent on all of them.
 _ROWS_PROBED = 5000
@@ -34,14 +34,14 @@ class Basis(NamedTuple):
 
 
 def is_within_limit(n_columns: int, n_rows: int) -> bool:
-    return n_columns <= MOST_COLUMNS and n_columns * n_rows <= MOST_CELLS
+    return n_columns <= MOST_BASIS_COLUMNS and n_columns * n_rows <= MOST_CELLS
 
 
 def check_basis_size(n_columns: int, n_rows: int, remedy: str) -> None:
     if not is_within_limit(n_columns, n_rows):
         raise ValueError(
             f"The basis would have {n_columns:,} columns for {n_rows:,} rows. The limit is "
-            f"{MOST_COLUMNS} columns, and {MOST_CELLS:,} numbers in all. {remedy}"
+            f"{MOST_BASIS_COLUMNS} columns, and {MOST_CELLS:,} numbers in all. {remedy}"
         )
 
 

@@ -19,7 +19,7 @@ from dominance._samples.adjustment import invert_products
 _N_CELLS = 512
 
 
-class Gap(NamedTuple):
+class CovariateGap(NamedTuple):
     """Below a `value`, the first group's share differs from the `other` group's by this `size`.
 
     `t` is the size in standard errors. Every group has at least the `fewest` rows on either side.
@@ -32,16 +32,18 @@ class Gap(NamedTuple):
     fewest: int
 
 
-def find_gaps(pool: Pool, basis: np.ndarray, solutions: list[Solution]) -> dict[int, Gap]:
+def find_gaps(pool: Pool, basis: np.ndarray, solutions: list[Solution]) -> dict[int, CovariateGap]:
     """The clearest gap in each number that has more than two values, by the covariate's place."""
-    gaps: dict[int, Gap] = {}
+    gaps: dict[int, CovariateGap] = {}
     cells = {place: _Cells(own, pool) for place, own in enumerate(pool.covariates) if own.can_curve}
     for other in range(1, len(solutions) if cells else 0):
         comparison = _Comparison(pool, basis, solutions, other)
         for place, own in cells.items():
             sizes, errors = comparison.measure(own)
             at = int(np.argmax(sizes / errors))
-            gap = Gap(sizes[at] / errors[at], sizes[at], own.borders[at], other, own.fewest[at])
+            gap = CovariateGap(
+                sizes[at] / errors[at], sizes[at], own.borders[at], other, own.fewest[at]
+            )
             gaps[place] = max(gap, gaps.get(place, gap))
     return gaps
 

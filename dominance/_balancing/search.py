@@ -8,7 +8,7 @@ import numpy as np
 
 from dominance._balancing import basis as bases
 from dominance._balancing.covariates import count_curved
-from dominance._balancing.gaps import Gap, find_gaps, measure_imbalance
+from dominance._balancing.gaps import CovariateGap, find_gaps, measure_imbalance
 from dominance._balancing.overlap import explain_failure
 from dominance._balancing.pool import Pool
 from dominance._balancing.solver import Solution, solve
@@ -57,7 +57,7 @@ class Found:
         return [solution.weights for solution in self.solutions]
 
     @cached_property
-    def gaps(self) -> dict[int, Gap]:
+    def gaps(self) -> dict[int, CovariateGap]:
         return find_gaps(self.pool, self.basis.matrix, self.solutions)
 
 

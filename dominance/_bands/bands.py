@@ -19,7 +19,7 @@ from dominance._parameters import NanPolicy, check_levels, check_order
 from dominance._samples.samples import Samples
 from dominance._standard_errors.deviations import Estimator
 from dominance._standard_errors.measuring import Measured, measure_band
-from dominance._standard_errors.thresholds import MAX_ORDER, Thresholds
+from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresholds
 from dominance._summaries.bands import summarise_bands
 from dominance._summaries.publication import publish_quantiles
 from dominance._summaries.summary import Summary
@@ -164,7 +164,7 @@ class DominanceBands(Exports, TwoSampleEstimator):
         return "DominanceBands"
 
     def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER)
+        check_order(self.order, MAX_ORDER_WITH_ERRORS)
         check_levels("quantiles", self.quantiles)
         super()._check_parameters()
 

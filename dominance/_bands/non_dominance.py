@@ -19,7 +19,7 @@ from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
 from dominance._standard_errors.measuring import measure_spreads
 from dominance._standard_errors.spread import Spread
-from dominance._standard_errors.thresholds import MAX_ORDER, Thresholds
+from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresholds
 from dominance._summaries.bands import summarise_non_dominance
 from dominance._summaries.publication import publish_non_dominance
 from dominance._summaries.summary import Summary
@@ -158,7 +158,7 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         return "Non-dominance"
 
     def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER)
+        check_order(self.order, MAX_ORDER_WITH_ERRORS)
         check_levels("quantiles", self.quantiles, count=2)
         super()._check_parameters()
 

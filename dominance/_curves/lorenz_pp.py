@@ -26,11 +26,11 @@ def lorenz_pp_curve(samples: Samples) -> LorenzPPCurve:
     return LorenzPPCurve(samples.second.size, first, second)
 
 
-Scratch = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+LorenzScratch = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
 @compiled
-def lorenz_pp_scratch(curve: LorenzPPCurve) -> Scratch:
+def lorenz_pp_scratch(curve: LorenzPPCurve) -> LorenzScratch:
     return (
         np.empty(curve.first_atoms.size + 1),
         np.empty(curve.second_atoms.size + 2),
@@ -41,7 +41,11 @@ def lorenz_pp_scratch(curve: LorenzPPCurve) -> Scratch:
 
 @compiled
 def trace_lorenz_pp(
-    first: np.ndarray, second: np.ndarray, curve: LorenzPPCurve, scratch: Scratch, out: np.ndarray
+    first: np.ndarray,
+    second: np.ndarray,
+    curve: LorenzPPCurve,
+    scratch: LorenzScratch,
+    out: np.ndarray,
 ) -> None:
     """Write Z at every point into `out`."""
     first_sums, second_sums, owners, targets = scratch

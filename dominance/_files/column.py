@@ -30,9 +30,11 @@ class TypedTable:
     def __init__(self, table: Table, options: ReadOptions, numeric: Sequence[str] = ()) -> None:
         self.table, self.options, self._numeric = table, options, numeric
         find_mark = cache(partial(_find_common_mark, table, options, numeric))
-        self._columns = {name: Column(table, name, options, find_mark) for name in table.columns}
+        self._columns = {
+            name: FileColumn(table, name, options, find_mark) for name in table.columns
+        }
 
-    def __getitem__(self, name: str) -> "Column":
+    def __getitem__(self, name: str) -> "FileColumn":
         return self._columns[name]
 
     def take(self, is_kept: np.ndarray) -> "TypedTable":
@@ -40,7 +42,7 @@ class TypedTable:
         return TypedTable(self.table.take(is_kept), self.options, self._numeric)
 
 
-class Column:
+class FileColumn:
     """`find_mark` gives the decimal mark that the table's columns have settled on, if any."""
 
     def __init__(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dominance._files.column import Column
+from dominance._files.column import FileColumn
 from dominance._files.missing import find_missing_labels
 from dominance._files.names import fold, suggest, tidy
 from dominance._files.table import ReadOptions
@@ -22,7 +22,7 @@ _FRACTION = re.compile(r"[-+]?[0-9]*\.[0-9]+")
 class Labels:
     """A column's cells as groups or categories. The `kept` spellings do not mean missing."""
 
-    def __init__(self, column: Column, kept: Sequence[str] = ()) -> None:
+    def __init__(self, column: FileColumn, kept: Sequence[str] = ()) -> None:
         self._column = column
         texts = column.distinct.texts
         # In pieces, because bincount copies its input to a wider type.
@@ -90,7 +90,7 @@ class Labels:
                 (warn if is_like_others else column.table.notes.append)(message)
 
 
-def read_groups(column: Column, wanted: Sequence[str]) -> tuple[pd.Series, list[Any]]:
+def read_groups(column: FileColumn, wanted: Sequence[str]) -> tuple[pd.Series, list[Any]]:
     """Each row's group, and the groups that the `wanted` spellings refer to."""
     labels = Labels(column, wanted)
     if not wanted:
@@ -105,13 +105,13 @@ def read_groups(column: Column, wanted: Sequence[str]) -> tuple[pd.Series, list[
     return series, [own.get(label, label) for label in chosen]
 
 
-def read_ids(column: Column) -> pd.Series:
+def read_ids(column: FileColumn) -> pd.Series:
     """Ids, in which letter case counts: 'aB' and 'Ab' may well be two people."""
     labels = _as_numbers(_blank_missing(column.distinct.texts, column.options, keep=()))
     return _as_series(column.distinct.codes, labels, order=None)
 
 
-def read_levels(column: Column, levels: Sequence[str]) -> pd.Series:
+def read_levels(column: FileColumn, levels: Sequence[str]) -> pd.Series:
     """Cells match a level by their text or by their value label."""
     places = {fold(level): place for place, level in enumerate(levels)}
     names = {tidy(code): fold(text) for code, text in column.value_labels.items()}
@@ -131,7 +131,7 @@ def _blank_missing(texts: list[str], options: ReadOptions, keep: Sequence[str]) 
 
 
 def _merge_spellings(
-    texts: list[str | None], counts: np.ndarray, column: Column
+    texts: list[str | None], counts: np.ndarray, column: FileColumn
 ) -> list[str | None]:
     """Labels that differ only in letter case take their commonest spelling."""
     spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)

@@ -78,10 +78,10 @@ class CodedColumn:
 
 
 # In a Series each cell has the type that the file gives it. The other two hold cells without one.
-Cells: TypeAlias = TextColumn | CodedColumn | pd.Series
+RawCells: TypeAlias = TextColumn | CodedColumn | pd.Series
 
 
-def encode_cells(cells: Cells) -> CodedColumn:
+def encode_cells(cells: RawCells) -> CodedColumn:
     """Codes, and the tidy text of each distinct cell."""
     if isinstance(cells, CodedColumn):
         return replace(cells, texts=list(map(tidy, cells.texts)))
@@ -108,7 +108,7 @@ class Table:
     """
 
     source: str
-    columns: dict[str, Cells]
+    columns: dict[str, RawCells]
     rows: np.ndarray | pd.RangeIndex
     notes: list[str] = field(default_factory=list)
     delimiter: str | None = None
@@ -146,7 +146,7 @@ class Table:
 
     def take(self, is_kept: np.ndarray) -> Self:
         """The marked rows. The notes stay shared with this table."""
-        columns: dict[str, Cells] = {}
+        columns: dict[str, RawCells] = {}
         for name, column in self.columns.items():
             if isinstance(column, TextColumn):
                 cells = chain.from_iterable(column)

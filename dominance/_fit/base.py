@@ -20,7 +20,7 @@ from dominance._functionals.contact_bins import find_contact_places
 from dominance._functionals.statistic import Prepared, Statistic
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import find_exposure, widen_for_skewness
-from dominance._standard_errors.thresholds import MAX_ORDER
+from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.single import summarise_test
 from dominance._summaries.summary import Summary
@@ -158,7 +158,11 @@ class DominanceTest(Exports, TwoSampleEstimator):
 
     def _look_at_tails(self, samples: Samples, seed: int) -> TailViolation | None:
         """Whether a tail contradicts the null, for a test that could have missed that."""
-        if self._sees_tails or self._curve_kind() == "lorenz" or self._order() > MAX_ORDER:
+        if (
+            self._sees_tails
+            or self._curve_kind() == "lorenz"
+            or self._order() > MAX_ORDER_WITH_ERRORS
+        ):
             return None
         return find_tail_violation(samples, self._order(), self._bind(samples, seed), self.alpha)
 

@@ -22,7 +22,7 @@ from dominance._curves.rounding import NOISE, denoised
 from dominance._functionals.pp_plot import PointSet
 from dominance._functionals.reductions import UNREACHABLE
 from dominance._functionals.shortfall_kernels import (
-    Functional,
+    Shortfall,
     add_moments,
     shortfalls_by_piece,
     shortfalls_by_point,
@@ -45,7 +45,7 @@ class LorenzPPPlot(ABC):
         self._samples, self._plan = samples, plan
         self._n = samples.second.size
         curve = samples.memo("lorenz", lambda: lorenz_pp_curve(samples))
-        self._functional = samples.memo(("lorenz", is_sup), lambda: Functional(curve, is_sup))
+        self._functional = samples.memo(("lorenz", is_sup), lambda: Shortfall(curve, is_sup))
         # This turns a maximum, or a sum over the points, into the statistic.
         self.scale = float(np.sqrt(samples.joint_size)) / (1 if is_sup else self._n)
 

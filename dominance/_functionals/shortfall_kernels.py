@@ -15,7 +15,7 @@ from dominance._curves.pieces import sum_positive
 from dominance._functionals.reductions import max_excess, sum_excess
 
 
-class Functional(NamedTuple):
+class Shortfall(NamedTuple):
     curve: LorenzPPCurve
     is_sup: bool
 
@@ -42,7 +42,7 @@ def add_moments(
 def shortfalls_by_point(
     first: np.ndarray,
     second: np.ndarray,
-    functional: Functional,
+    functional: Shortfall,
     baselines: np.ndarray,
     windows: np.ndarray,
     out: np.ndarray,
@@ -64,7 +64,7 @@ def shortfalls_by_point(
 def shortfalls_by_piece(
     first: np.ndarray,
     second: np.ndarray,
-    functional: Functional,
+    functional: Shortfall,
     pieces: np.ndarray,
     windows: np.ndarray,
     out: np.ndarray,

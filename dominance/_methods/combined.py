@@ -18,7 +18,7 @@ from dominance._methods.max_t import MaxTTest
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import NanPolicy, check_order
 from dominance._samples.samples import Samples
-from dominance._standard_errors.thresholds import MAX_ORDER
+from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance.exceptions import collecting_warnings
 from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Feature, Resampling
@@ -126,7 +126,7 @@ class CombinedTest(HoldsTests, DominanceTest):
         return test
 
     def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER)
+        check_order(self.order, MAX_ORDER_WITH_ERRORS)
         super()._check_parameters()
         for part in self._parts().values():
             part._check_parameters()

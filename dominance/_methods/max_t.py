@@ -18,7 +18,7 @@ from dominance._parameters import NanPolicy, check_number, check_order
 from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
 from dominance._standard_errors.tail_weights import widen_for_heavy_rows
-from dominance._standard_errors.thresholds import MAX_ORDER, Thresholds
+from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresholds
 from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -122,7 +122,7 @@ class MaxTTest(DominanceTest):
         return "Max-t"
 
     def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER)
+        check_order(self.order, MAX_ORDER_WITH_ERRORS)
         super()._check_parameters()
         rule = "a positive number (inf for no contact set)"
         check_number("tau", self.tau, rule, lambda tau: tau > 0, words=["auto"])

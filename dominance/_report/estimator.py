@@ -29,8 +29,8 @@ from dominance._report.page import render_page
 from dominance._report.parts import Parts, fit_parts
 from dominance._report.superiority import Superiority, estimate_superiority
 from dominance._samples.samples import Samples
-from dominance._saving import Target, save_text
-from dominance._standard_errors.thresholds import MAX_ORDER
+from dominance._saving import FilePath, save_text
+from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._summaries.summary import Summary
 from dominance.exceptions import collecting_warnings
 from dominance.plot import Display
@@ -159,7 +159,7 @@ class DominanceReport(TwoSampleEstimator):
         check_is_fitted(self)
         return plot_findings(self._findings_.named(), kind, ax)
 
-    def to_html(self, path: Target | None = None, *, notes: Sequence[str] = ()) -> str:
+    def to_html(self, path: FilePath | None = None, *, notes: Sequence[str] = ()) -> str:
         """One self-contained page, with figures and any `notes`; also saved to `path` if given."""
         check_is_fitted(self)
         return save_text(render_page([self._findings_.named()], notes), path)
@@ -168,7 +168,7 @@ class DominanceReport(TwoSampleEstimator):
         return "DominanceReport"
 
     def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER)
+        check_order(self.order, MAX_ORDER_WITH_ERRORS)
         check_levels("quantiles", self.quantiles, count=2)
         super()._check_parameters()
 

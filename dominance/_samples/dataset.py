@@ -16,7 +16,7 @@ from dominance._samples.orienting import orient
 from dominance._samples.outcome import Outcome
 from dominance._samples.samples import Replicates, Samples, Survey
 from dominance._samples.sorting import sort_samples
-from dominance._samples.survey import Design, check_clusters
+from dominance._samples.survey import DesignCodes, check_clusters
 
 # What needs every single row takes a frequency table of up to this many observations.
 MAX_EXPANDED = 10**7
@@ -84,7 +84,7 @@ class Dataset:
     paired: bool
     outcome: Outcome
     table_names: list[Any] | None
-    design: Design | None
+    design: DesignCodes | None
     are_separate: bool
     may_be_separate: bool
     n_unlabelled: int
@@ -156,7 +156,7 @@ class Dataset:
 
     def _select_survey(self, places: list[int], kept: list[np.ndarray], sizes: list[int]) -> Survey:
         first, second, *_ = groups = [self.groups[place] for place in places]
-        survey = (self.design or Design()).select(places, kept, sizes, self.paired)
+        survey = (self.design or DesignCodes()).select(places, kept, sizes, self.paired)
         if survey.clustered:
             check_clusters(survey, (first.label, second.label))
         tables = [

@@ -17,7 +17,7 @@ from dominance._samples.samples import Survey
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignCodes:
     """For each group's rows, their `clusters` and `strata` as codes, if there are any.
 
     `sizes` count each stratum's units. Without strata, `is_shared` marks the groups that have a
@@ -88,7 +88,7 @@ def read_design(
     used: list[np.ndarray],
     paired: bool,
     options: InputOptions,
-) -> Design | None:
+) -> DesignCodes | None:
     """`others` hold the input's remaining rows: first those of other groups, then any unplaced."""
     groups = members if options.separate else [*members, *others]
     clusters, cluster_names = _encode("clusters", groups)
@@ -143,7 +143,7 @@ def read_design(
             np.bincount(holders, _are_split(codes, holders)[codes], len(groups)) > 0
         )
         counted["group_sizes"] = np.bincount(holders, minlength=len(groups))
-    return Design(by_group(clusters), by_group(strata), **counted)
+    return DesignCodes(by_group(clusters), by_group(strata), **counted)
 
 
 def check_clusters(survey: Survey, labels: tuple[Any, Any]) -> None:

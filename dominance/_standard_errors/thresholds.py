@@ -11,8 +11,9 @@ from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import widen_for_linked_tail
 from dominance.resampling._plan import Bins, DrawPlan
 
-# The kernels know the moments up to the fourth, which give the variance at third order.
-MAX_ORDER = 3
+# The highest order with standard errors: the kernels know the moments up to the fourth, which give
+# the variance at third order.
+MAX_ORDER_WITH_ERRORS = 3
 # Between this many thresholds, interpolating the standard error loses nothing that shows.
 MOST_THRESHOLDS = 5000
 

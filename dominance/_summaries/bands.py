@@ -37,7 +37,7 @@ def summarise_bands(result: BandsResult) -> Summary:
         + "\n".join([*describe_regions(result), *describe_bounds(result), ratio]).strip(),
         explain_better(result),
         f"Quantiles, with {format_confidence(result)} for all rows at once:",
-        tabulate_quantiles(result),
+        show_quantiles(result),
         describe_data(result) | describe_draws(result),
     )
 
@@ -112,7 +112,7 @@ def show_limit(limit: float) -> str:
     return format_amount(limit) if math.isfinite(limit) else "no limit"
 
 
-def tabulate_quantiles(result: BandsResult) -> pd.DataFrame:
+def show_quantiles(result: BandsResult) -> pd.DataFrame:
     outcome = result.distributions.outcome
     rows = [
         [

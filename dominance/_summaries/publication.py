@@ -8,7 +8,7 @@ from dominance._decision.bands import BandsResult, NonDominanceResult
 from dominance._decision.result import DominanceResult
 from dominance._decision.setting import Setting
 from dominance._formatting import format_upper_bound
-from dominance._summaries.bands import format_confidence, tabulate_quantiles
+from dominance._summaries.bands import format_confidence, show_quantiles
 from dominance._summaries.single import describe_data, describe_draws, format_level
 from dominance._summaries.tables import Figure
 
@@ -48,7 +48,7 @@ def publish_tests(
 
 
 def publish_quantiles(result: BandsResult) -> tuple[pd.DataFrame, str]:
-    table = tabulate_quantiles(result)
+    table = show_quantiles(result)
     table.columns = [name if k in (1, 2) else name.capitalize() for k, name in enumerate(table)]
     limits = f"The limits hold for all rows at once, with {format_confidence(result)}."
     return table, f"{limits} {describe_method(result)}"

@@ -17,7 +17,7 @@ from dominance.cli._messages import foretelling, in_command_words
 from dominance.cli._reference import fit_against_reference
 from dominance.cli._writing import check_targets, save_output, to_json
 from dominance.plot._saving import save_plots
-from dominance.resampling._binned import FEWEST_ROWS
+from dominance.resampling._binned import FEWEST_ROWS_FOR_BINS
 
 _MOST_SAMPLES_LISTED = 12
 _EXIT_STATUSES = {"pass": 0, "fail": 3, "inconclusive": 4}
@@ -178,7 +178,7 @@ def _would_bins_help(options: Namespace, resampling: Any, data: Data) -> bool:
         if data.y is None
         else [n for label, n in data.y.value_counts().items() if label in (data.labels or [label])]
     )
-    return min(sizes) >= FEWEST_ROWS and all(
+    return min(sizes) >= FEWEST_ROWS_FOR_BINS and all(
         make_test(name)._accepts(dominance.BinnedBootstrap()) for name in _test_names(options)
     )
 

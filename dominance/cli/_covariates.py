@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import pandas as pd
 
-from dominance._files.column import Column, TypedTable
+from dominance._files.column import FileColumn, TypedTable
 from dominance._files.labels import Labels
 from dominance._files.names import tidy
 from dominance._samples.columns import listing
@@ -13,7 +13,7 @@ from dominance._samples.columns import listing
 _FEW_CODES = 30
 
 
-def read_covariates(typed: TypedTable, options: Namespace) -> pd.DataFrame:
+def load_covariates(typed: TypedTable, options: Namespace) -> pd.DataFrame:
     columns = {}
     for name in options.covariates:
         column = typed[name]
@@ -31,7 +31,7 @@ def read_covariates(typed: TypedTable, options: Namespace) -> pd.DataFrame:
     return pd.DataFrame(columns).rename(columns=tidy)
 
 
-def _read_by_kind(column: Column) -> pd.Series:
+def _read_by_kind(column: FileColumn) -> pd.Series:
     name, notes = column.name, column.table.notes
     if column.kind == "category":
         labels = Labels(column).to_series()

@@ -15,7 +15,7 @@ from dominance._files.names import fold, tidy
 from dominance._files.opening import read_table
 from dominance._files.table import ReadOptions, Table
 from dominance._samples.columns import listing
-from dominance.cli._covariates import read_covariates
+from dominance.cli._covariates import load_covariates
 from dominance.cli._groups import (
     check_groups,
     count_by_group,
@@ -26,8 +26,8 @@ from dominance.cli._roles import (
     AMOUNTS,
     find_roles,
     list_columns,
+    load_design,
     read_cutoff,
-    read_design,
     read_margin,
     read_values,
 )
@@ -132,7 +132,7 @@ def _load_table(
     for name in value_names:
         data.cutoff = read_cutoff(typed[name], options)
         data.margin = read_margin(typed[name], options)
-    design = read_design(typed, roles, options)
+    design = load_design(typed, roles, options)
     if "y" in roles:
         design["y"], chosen = read_groups(typed[roles["y"]], options.labels or ())
         data.labels = chosen or None
@@ -140,7 +140,7 @@ def _load_table(
     prefix = f"{table.source}: " if len(options.files) > 1 else ""
     columns = values | {name: design[key] for key, name in roles.items()}
     if options.covariates:
-        design["covariates"] = read_covariates(typed, options)
+        design["covariates"] = load_covariates(typed, options)
         if not options.missing_covariates:
             columns = dict(design["covariates"].items()) | columns
         data.dates |= {tidy(name) for name in options.covariates if typed[name].kind == "date"}

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from dominance._files.column import Column, TypedTable
+from dominance._files.column import FileColumn, TypedTable
 from dominance._files.labels import read_ids, read_levels
 from dominance._files.names import fold, tidy
 from dominance._files.spelling import is_number
@@ -33,7 +33,7 @@ def list_columns(value_names: list[str], roles: dict[str, str], options: Namespa
     return [*value_names, *roles.values(), *conditioned, *options.covariates]
 
 
-def read_values(column: Column, levels: list[str] | None) -> pd.Series:
+def read_values(column: FileColumn, levels: list[str] | None) -> pd.Series:
     if levels:
         return read_levels(column, levels)
     if (scale := column.stored_categories) is not None and scale.ordered:
@@ -50,7 +50,7 @@ def read_values(column: Column, levels: list[str] | None) -> pd.Series:
     return column.numbers
 
 
-def read_cutoff(column: Column, options: Namespace) -> Any:
+def read_cutoff(column: FileColumn, options: Namespace) -> Any:
     if options.cutoff is None:
         return None
     text = options.cutoff.strip()
@@ -59,7 +59,7 @@ def read_cutoff(column: Column, options: Namespace) -> Any:
     return column.read_typed(text, "--cutoff")
 
 
-def read_margin(column: Column, options: Namespace) -> float:
+def read_margin(column: FileColumn, options: Namespace) -> float:
     if options.margin is None:
         return 0
     text, share = options.margin
@@ -75,7 +75,7 @@ def read_margin(column: Column, options: Namespace) -> float:
     return float(share)
 
 
-def read_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> dict[str, Any]:
+def load_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> dict[str, Any]:
     """Everything but the groups and the covariates."""
     design = {
         key: _read_amounts(typed[name]) if key in AMOUNTS else read_ids(typed[name])
@@ -91,7 +91,7 @@ def read_design(typed: TypedTable, roles: dict[str, str], options: Namespace) ->
     return design
 
 
-def _read_amounts(column: Column) -> pd.Series:
+def _read_amounts(column: FileColumn) -> pd.Series:
     # Stata stores dates as labelled numbers.
     if column.value_labels and column.kind == "date":
         column.refuse_dates()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dominance._files.column import Column, TypedTable
+from dominance._files.column import FileColumn, TypedTable
 from dominance._files.dates import is_date, parse_dates
 from dominance._files.labels import Labels
 from dominance._files.names import fold
@@ -41,7 +41,7 @@ def find_wanted_rows(typed: TypedTable, conditions: Sequence[Condition]) -> np.n
     return is_wanted
 
 
-def _find_equal(column: Column, conditions: list[Condition]) -> np.ndarray:
+def _find_equal(column: FileColumn, conditions: list[Condition]) -> np.ndarray:
     """A value is looked for as the file spells it, and then as a number, duration or date."""
     labels = Labels(column, kept=[each.value for each in conditions if each.value])
     series = labels.to_series()
@@ -65,7 +65,7 @@ def _find_equal(column: Column, conditions: list[Condition]) -> np.ndarray:
     return is_equal | series.isin(chosen).to_numpy()
 
 
-def _find_by_value(column: Column, condition: Condition) -> np.ndarray:
+def _find_by_value(column: FileColumn, condition: Condition) -> np.ndarray:
     is_readable = is_date if column.kind == "date" else is_number
     if column.kind == "category" or not is_readable(condition.value):
         return np.zeros(column.distinct.codes.size, dtype=bool)
@@ -73,7 +73,7 @@ def _find_by_value(column: Column, condition: Condition) -> np.ndarray:
     return np.asarray(cells == value)
 
 
-def _find_in_order(column: Column, condition: Condition) -> np.ndarray:
+def _find_in_order(column: FileColumn, condition: Condition) -> np.ndarray:
     cells, bound = _line_up(column, condition)
     is_known = cells.notna().to_numpy()
     if n_blank := np.count_nonzero(~is_known):
@@ -83,7 +83,7 @@ def _find_in_order(column: Column, condition: Condition) -> np.ndarray:
     return meets
 
 
-def _line_up(column: Column, condition: Condition) -> tuple[pd.Series, Any]:
+def _line_up(column: FileColumn, condition: Condition) -> tuple[pd.Series, Any]:
     """The column's cells and the condition's value, in a form in which they can be compared."""
     if column.kind == "date":
         return _line_up_dates(column, condition)
@@ -109,7 +109,7 @@ def _line_up(column: Column, condition: Condition) -> tuple[pd.Series, Any]:
     return numbers, bound
 
 
-def _line_up_dates(column: Column, condition: Condition) -> tuple[pd.Series, Any]:
+def _line_up_dates(column: FileColumn, condition: Condition) -> tuple[pd.Series, Any]:
     """A date without a time stands for its whole day, and a time without a zone is local."""
     local, offsets, formats = column.dates
     (bound,), (offset,), own_formats = parse_dates([condition.value], formats)

@@ -22,7 +22,7 @@ from dominance._summaries import tables
 from dominance.exceptions import import_extra
 from dominance.plot._saving import draw_off_screen
 
-FORMAT_VERSION = 1
+JSON_VERSION = 1
 
 # Each takes a table and its note.
 _TEXT_FORMATS: dict[str, Callable[[pd.DataFrame, str], str]] = {
@@ -83,7 +83,7 @@ def _is_same_file(target: str, source: str) -> bool:
 
 def to_json(fits: list[Any], options: Namespace, facts: dict[str, Any]) -> str:
     lead = fits[0]
-    document = {"format_version": FORMAT_VERSION, "package_version": dominance.__version__, **facts}
+    document = {"format_version": JSON_VERSION, "package_version": dominance.__version__, **facts}
     document |= {"alpha": options.alpha, "n_bootstrap": lead.n_bootstrap}
     document |= {"paired": lead.paired, "numpy_version": np.__version__}
     document |= {"greater_is_better": lead.greater_is_better, "cutoff": lead.cutoff}

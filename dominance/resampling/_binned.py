@@ -19,7 +19,7 @@ from dominance.resampling._survey import LonelyClusters, SurveyBootstrap, Survey
 from dominance.resampling._tiled import cholesky, upper_gram
 
 # With fewer rows in a sample, a bin would hold too few for its mass to be nearly normal.
-FEWEST_ROWS = 10_000
+FEWEST_ROWS_FOR_BINS = 10_000
 # An estimator that chooses takes bins beyond this many pooled rows, unless few carry information.
 MOST_UNBINNED = 100_000
 _FEWEST_INFORMATIVE = 1000
@@ -95,7 +95,7 @@ class BinnedBootstrap(SurveyBootstrap):
         )
 
     def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
-        if min(samples.sizes) < FEWEST_ROWS:
+        if min(samples.sizes) < FEWEST_ROWS_FOR_BINS:
             return super()._sampler(samples, n_draws, needs)
         usual = _N_BINS_OF_PAIRS if samples.paired else _N_BINS
         n_bins = usual if self.n_bins == "auto" else int(self.n_bins)
@@ -103,13 +103,13 @@ class BinnedBootstrap(SurveyBootstrap):
         return BinnedSampler.shared(samples, is_increasing, n_bins, self.lonely_clusters)
 
     def _remark(self, samples: Samples) -> str:
-        return "; too few rows for bins" if min(samples.sizes) < FEWEST_ROWS else ""
+        return "; too few rows for bins" if min(samples.sizes) < FEWEST_ROWS_FOR_BINS else ""
 
 
 def bins_if_large(samples: Samples, most_unbinned: int = MOST_UNBINNED) -> BinnedBootstrap | None:
     """The choice of an estimator that was given no resampling."""
     smaller = min(samples.sizes)
-    if sum(samples.sizes) <= most_unbinned or smaller < FEWEST_ROWS:
+    if sum(samples.sizes) <= most_unbinned or smaller < FEWEST_ROWS_FOR_BINS:
         return None
     # Rows at the commonest value say almost nothing.
     is_informative = smaller * samples.informative_share() >= _FEWEST_INFORMATIVE

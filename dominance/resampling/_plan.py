@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -13,12 +13,11 @@ from dominance._samples.samples import Samples
 from dominance.resampling._effective_size import DesignEffects, measure_design_effects
 from dominance.resampling._information import Information
 from dominance.resampling._linked_weights import find_widening_for_link
-from dominance.resampling._parallel import map_tasks
+from dominance.resampling._parallel import Result, map_tasks
 from dominance.resampling._progress import Progress
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, CdfPair, Sampler
 
-Result = TypeVar("Result")
 # Student's t with this many degrees of freedom stands in for the normal distribution.
 _NEARLY_NORMAL = 1e10
 _PILOT_STREAM, _WIDENING_STREAM = 1, 2

@@ -1,4 +1,5 @@
 import ast
+from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -65,3 +66,19 @@ def test_no_files_import_each_other_in_a_circle():
 def test_every_test_has_a_public_name_and_one_in_the_command():
     public = {name for name in dominance.__all__ if name.endswith("Test")} - {"NonDominanceTest"}
     assert {type(make_test(name)).__name__ for name in NAMES} == public
+
+
+def test_a_name_that_files_can_share_is_defined_once():
+    places = defaultdict(list)
+    for path in PACKAGE.rglob("*.py"):
+        for node in ast.parse(path.read_text("utf-8")).body:
+            for name in defined_names(node):
+                places[name].append(path.name)
+    assert {name: files for name, files in places.items() if name[0] != "_" and files[1:]} == {}
+
+
+def defined_names(node):
+    if isinstance(node, ast.ClassDef | ast.FunctionDef):
+        return [node.name]
+    targets = [node.target] if isinstance(node, ast.AnnAssign) else getattr(node, "targets", [])
+    return [name.id for each in targets for name in ast.walk(each) if isinstance(name, ast.Name)]
