@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from numbers import Integral
-from typing import Any
+
+from dominance._types import Threshold, UserLabel
 
 # Numbers are written out in full between these sizes, and with an exponent beyond them.
 _SMALLEST_IN_FULL = Decimal("1e-4")
@@ -13,19 +14,19 @@ _LARGEST_IN_FULL = Decimal("1e21")
 _MOST_DIGITS = 17
 
 
-def quote(label: Any) -> str:
+def quote(label: UserLabel) -> str:
     """A label in a sentence. Without quotes, "no degree is better" would read as its opposite."""
     return f'"{label}"'
 
 
-def as_decimal(value: Any) -> Decimal:
+def as_decimal(value: Threshold) -> Decimal:
     """The number as it would be typed: 0.1, rather than its binary approximation."""
     if isinstance(value, Decimal):
         return value
     return Decimal(int(value)) if isinstance(value, Integral) else Decimal(repr(float(value)))
 
 
-def format_exactly(value: Any) -> str:
+def format_exactly(value: Threshold) -> str:
     """Every digit that the number has, with commas between the thousands."""
     number = as_decimal(value).normalize()
     if number == 0:
@@ -33,7 +34,7 @@ def format_exactly(value: Any) -> str:
     return f"{number:,f}" if _SMALLEST_IN_FULL <= abs(number) < _LARGEST_IN_FULL else f"{number:e}"
 
 
-def format_amount(value: Any, digits: int = 4) -> str:
+def format_amount(value: Threshold, digits: int = 4) -> str:
     """So many significant digits, or all those before the point."""
     if not math.isfinite(value):
         return str(float(value))
@@ -77,7 +78,7 @@ def format_percents_alike(shares: Sequence[float]) -> list[str]:
     return [f"{text}%" for text in format_alike(percents, max(percents) - min(percents), digits=3)]
 
 
-def format_ends(low: Any, high: Any, inwards: bool) -> list[str]:
+def format_ends(low: Threshold, high: Threshold, inwards: bool) -> list[str]:
     """The ends of a range, with as many digits as tell them well apart."""
     ends = as_decimal(low), as_decimal(high)
     digits = 3 + max((max(map(abs, ends)) / (ends[1] - ends[0])).adjusted(), 0)
@@ -88,7 +89,7 @@ def format_ends(low: Any, high: Any, inwards: bool) -> list[str]:
     ]
 
 
-def roundest_between(low: Any, high: Any) -> Decimal:
+def roundest_between(low: Threshold, high: Threshold) -> Decimal:
     """The number with the fewest digits from `low` to `high`, both included."""
     start, stop = as_decimal(low), as_decimal(high)
     if start <= 0 <= stop:

@@ -3,11 +3,9 @@
 import secrets
 from collections.abc import Callable, Sequence
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-
-NanPolicy = Literal["raise", "omit"]
 
 MAX_DRAWS = 10**8
 MAX_ORDER = 10

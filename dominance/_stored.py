@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from dominance._types import Fields
+
 # Release 0.1.0 wrote no version, and counts as 0. Release 0.2.0 wrote 1, and 0.3.0 wrote 2.
 FORMAT_VERSION = 3
 
@@ -9,11 +11,11 @@ FORMAT_VERSION = 3
 class Stored:
     """An object that users may pickle. If its class moves, list the old path in `_moved.py`."""
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> Fields:
         state: Any = super().__getstate__()
         return {**(state or {}), "_format_version": FORMAT_VERSION}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: Fields) -> None:
         attributes = dict(state)
         version = attributes.pop("_format_version", 0)
         if version > FORMAT_VERSION:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from dominance._samples.balance import name_covariate
 from dominance._samples.columns import factorize, listing
 from dominance._samples.covariates import CovariateTable
 from dominance._samples.values import read_numbers
+from dominance._types import UserLabel, UserLabels
 
 # With fewer rows, a column's entries may well all differ, or follow the outcome, by chance.
 _FEWEST_TO_JUDGE = 20
@@ -29,9 +29,9 @@ class Covariate:
     Where a number `is_blank`, its median stands in. The next covariate then marks those rows.
     """
 
-    name: Any
+    name: UserLabel
     values: np.ndarray
-    categories: list[Any] | None
+    categories: UserLabels | None
     is_blank: np.ndarray | None = None
 
     def __str__(self) -> str:
@@ -127,7 +127,7 @@ def pool_covariates(tables: Sequence[CovariateTable]) -> list[Covariate]:
     return covariates
 
 
-def _read(name: Any, parts: list[pd.Series]) -> Covariate:
+def _read(name: UserLabel, parts: list[pd.Series]) -> Covariate:
     are_categories = set(map(_holds_categories, parts))
     where = f"The covariate {name_covariate(name)!r}"
     if len(are_categories) > 1:

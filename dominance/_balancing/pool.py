@@ -1,16 +1,17 @@
 """The rows of all groups, end to end, as balancing sees them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from dominance._balancing.covariates import Covariate
+from dominance._types import UserLabel
 
 
 class Pool(NamedTuple):
     """`groups` say which rows are whose. `clusters` are codes, if the design has any."""
 
-    labels: list[Any]
+    labels: list[UserLabel]
     groups: list[slice]
     covariates: list[Covariate]
     sampling_weights: np.ndarray

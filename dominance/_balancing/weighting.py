@@ -14,6 +14,7 @@ from dominance._samples.adjustment import BalancedRows
 from dominance._samples.balance import Balance
 from dominance._samples.columns import listing, plain
 from dominance._samples.dataset import Dataset, Rows
+from dominance._types import UserLabel
 
 
 class Balanced(NamedTuple):
@@ -24,7 +25,7 @@ class Balanced(NamedTuple):
 
 
 def balance_groups(
-    dataset: Dataset, target: Any, basis: Any, inspect: Callable[[Pool], None] | None
+    dataset: Dataset, target: UserLabel, basis: Any, inspect: Callable[[Pool], None] | None
 ) -> Balanced:
     """All the groups are weighted to one target, so that any two of them can be compared.
 
@@ -79,7 +80,7 @@ def balance_groups(
     return Balanced(adjusted, found)
 
 
-def _find_target(dataset: Dataset, target: Any) -> list[int]:
+def _find_target(dataset: Dataset, target: UserLabel) -> list[int]:
     """The three words win over a label that is spelt like one."""
     labels = [group.label for group in dataset.groups]
     by_word = {"pooled": list(range(len(labels))), "first": [0], "second": [1]}

@@ -12,10 +12,9 @@ from dominance._balancing.parameters import Balancing
 from dominance._bands.quantiles import read_at_quantiles, tabulate_quantiles
 from dominance._curves.moments import CurveReader
 from dominance._decision.bands import BandsResult
-from dominance._fit.estimator import RandomState
 from dominance._fit.exports import Exports
 from dominance._fit.two_samples import TwoSampleEstimator
-from dominance._parameters import NanPolicy, check_levels, check_order
+from dominance._parameters import check_levels, check_order
 from dominance._samples.samples import Samples
 from dominance._standard_errors.deviations import Estimator
 from dominance._standard_errors.measuring import Measured, measure_band
@@ -23,6 +22,7 @@ from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresho
 from dominance._summaries.bands import summarise_bands
 from dominance._summaries.publication import publish_quantiles
 from dominance._summaries.summary import Summary
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
 from dominance.plot import BandsDisplay, Display
 from dominance.plot._balance import plot_balance
 from dominance.resampling._resampling import Feature, Resampling
@@ -117,11 +117,11 @@ class DominanceBands(Exports, TwoSampleEstimator):
         *,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,
@@ -139,10 +139,10 @@ class DominanceBands(Exports, TwoSampleEstimator):
         return summarise_bands(self.result_)
 
     @overload
-    def plot(self, kind: None = None, *, ax: Any = None) -> BandsDisplay: ...
+    def plot(self, kind: None = None, *, ax: Canvas = None) -> BandsDisplay: ...
     @overload
-    def plot(self, kind: Literal["balance"], *, ax: Any = None) -> Display: ...
-    def plot(self, kind: Literal["balance"] | None = None, *, ax: Any = None) -> Display:
+    def plot(self, kind: Literal["balance"], *, ax: Canvas = None) -> Display: ...
+    def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
         """Draw the band with its regions, above the quantile differences.
 
         With covariates, `kind="balance"` draws their standardised differences instead.
@@ -168,7 +168,7 @@ class DominanceBands(Exports, TwoSampleEstimator):
         check_levels("quantiles", self.quantiles)
         super()._check_parameters()
 
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
         self._keep_result(self._find(*self._start(X, y, arguments)))
 
     def _find(self, samples: Samples, seed: int) -> BandsResult:

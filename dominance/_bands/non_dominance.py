@@ -11,10 +11,9 @@ from sklearn.utils.validation import check_is_fitted
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import observed_difference
 from dominance._decision.bands import NonDominanceResult
-from dominance._fit.estimator import RandomState
 from dominance._fit.exports import Exports
 from dominance._fit.two_samples import TwoSampleEstimator
-from dominance._parameters import NanPolicy, check_levels, check_order
+from dominance._parameters import check_levels, check_order
 from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
 from dominance._standard_errors.measuring import measure_spreads
@@ -23,6 +22,16 @@ from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresho
 from dominance._summaries.bands import summarise_non_dominance
 from dominance._summaries.publication import publish_non_dominance
 from dominance._summaries.summary import Summary
+from dominance._types import (
+    Canvas,
+    Ends,
+    NanPolicy,
+    RandomState,
+    Threshold,
+    UserData,
+    UserLabel,
+    UserLabels,
+)
 from dominance.exceptions import warn
 from dominance.plot import Display, NonDominanceDisplay
 from dominance.plot._balance import plot_balance
@@ -94,7 +103,7 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
     pvalue_: float
     critical_value_: float
     reject_: bool
-    range_: tuple[Any, Any]
+    range_: Ends
     established_quantiles_: tuple[float, float] | None
     grid_: np.ndarray
     curve_: np.ndarray
@@ -107,15 +116,15 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         self,
         order: int = 1,
         quantiles: Sequence[float] = (0.05, 0.95),
-        thresholds: Sequence[Any] | None = None,
+        thresholds: Sequence[Threshold] | None = None,
         *,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,
@@ -134,10 +143,10 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         return summarise_non_dominance(self.result_)
 
     @overload
-    def plot(self, kind: None = None, *, ax: Any = None) -> NonDominanceDisplay: ...
+    def plot(self, kind: None = None, *, ax: Canvas = None) -> NonDominanceDisplay: ...
     @overload
-    def plot(self, kind: Literal["balance"], *, ax: Any = None) -> Display: ...
-    def plot(self, kind: Literal["balance"] | None = None, *, ax: Any = None) -> Display:
+    def plot(self, kind: Literal["balance"], *, ax: Canvas = None) -> Display: ...
+    def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
         """Draw the first sample's lead in standard errors, with the range and the lead needed.
 
         With covariates, `kind="balance"` draws their standardised differences instead.
@@ -162,7 +171,7 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         check_levels("quantiles", self.quantiles, count=2)
         super()._check_parameters()
 
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
         self._keep_result(self._find(*self._start(X, y, arguments)))
 
     def _find(self, samples: Samples, seed: int) -> NonDominanceResult:
@@ -187,7 +196,7 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         )
         critical_value = plan.critical_value(self.alpha)
 
-        def smallest_lead(low: Any, high: Any) -> float:
+        def smallest_lead(low: Threshold, high: Threshold) -> float:
             inside = leads[_knots_between(thresholds.knots, low, high, self.order)]
             is_beyond = low < samples.grid[0] or (self.order == 1 and high > samples.grid[-1])
             return float(inside.min(initial=0 if is_beyond or not inside.size else np.inf))
@@ -268,7 +277,7 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
             ranges[:, 1] = np.maximum(ranges[:, 1], samples.grid[:2][-1])
         return list(ranges.tolist())
 
-    def _state_range(self, samples: Samples, low: Any, high: Any) -> tuple[Any, Any]:
+    def _state_range(self, samples: Samples, low: Threshold, high: Threshold) -> Ends:
         """In the user's units. Above first order the curves meet at the worst value."""
         if self.order > 1 and samples.grid[0] == low < high and samples.grid.size > 1:
             low = min(plain(samples.grid[1]), high)
@@ -276,7 +285,7 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         return low, high
 
 
-def _read_thresholds(thresholds: Any, categories: tuple[Any, ...] | None) -> list[Any]:
+def _read_thresholds(thresholds: Any, categories: tuple[UserLabel, ...] | None) -> list[Any]:
     rule = "two finite numbers" if categories is None else "two of the ordered categories"
     error = ValueError(f"thresholds must be {rule}, the lower one first; got {thresholds!r}.")
     try:
@@ -293,7 +302,7 @@ def _pooled_quantiles(samples: Samples, levels: np.ndarray) -> np.ndarray:
     return samples.grid[np.searchsorted(pooled[:-1], (levels - 1e-12) * pooled[-1])]
 
 
-def _knots_between(knots: np.ndarray, low: Any, high: Any, order: int) -> slice:
+def _knots_between(knots: np.ndarray, low: Threshold, high: Threshold, order: int) -> slice:
     """The knots that decide the curve on a range, less the one where it is 0 by definition."""
     start = int(np.searchsorted(knots, low, side="right")) - 1
     if order == 1:

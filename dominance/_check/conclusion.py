@@ -1,7 +1,5 @@
 """From the gap and its limits to a verdict."""
 
-from typing import Any
-
 import numpy as np
 
 from dominance._check.gap import Gap
@@ -11,10 +9,11 @@ from dominance._decision.check import CheckResult, CheckVerdict
 from dominance._samples.allowance import Allowance
 from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 
 
 def conclude_check(
-    samples: Samples, gap: Gap, allowance: Allowance, tolerance: float, setting: dict[str, Any]
+    samples: Samples, gap: Gap, allowance: Allowance, tolerance: float, setting: Fields
 ) -> CheckResult:
     """`setting` has the fields that all results share."""
     outcome, rows = samples.outcome, gap.thresholds.rows

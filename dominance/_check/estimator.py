@@ -1,6 +1,6 @@
 """A check that passes, fails, or asks for more data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -13,15 +13,15 @@ from dominance._check.gap import measure_gap
 from dominance._decision.check import CheckResult, CheckVerdict
 from dominance._diagnostics import size, values
 from dominance._diagnostics.balance import check_leverage
-from dominance._fit.estimator import RandomState
 from dominance._fit.exports import Exports
 from dominance._fit.two_samples import TwoSampleEstimator
-from dominance._parameters import NanPolicy, check_flag, check_number
+from dominance._parameters import check_flag, check_number
 from dominance._samples.allowance import Allowance
 from dominance._samples.dataset import Dataset
 from dominance._samples.samples import Samples
 from dominance._summaries.check import publish_check, summarise_check
 from dominance._summaries.summary import Summary
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
 from dominance.exceptions import warn
 from dominance.plot import Display
 from dominance.plot._balance import plot_balance
@@ -112,7 +112,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
     share_worse_: float
     lower_: float
     upper_: float
-    threshold_: Any
+    threshold_: Threshold
     n_samples_: tuple[int, int]
     _asks = (Feature.STANDARD_ERRORS,)
 
@@ -124,11 +124,11 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         *,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,
@@ -146,7 +146,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         check_is_fitted(self)
         return summarise_check(self.result_)
 
-    def plot(self, kind: Literal["balance"] | None = None, *, ax: Any = None) -> Display:
+    def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
         """Draw the gap at each threshold, with its limits and the tolerance.
 
         With covariates, `kind="balance"` draws their standardised differences instead.
@@ -193,7 +193,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         values.warn_of_split_ties(samples)
         size.warn_of_survey(samples, self._bind(samples, seed=0))
 
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
         samples, seed = self._start(X, y, arguments)
         gap = measure_gap(samples, self._bind(samples, seed), self.alpha, self.n_jobs, self.verbose)
         setting = self._describe(samples, gap.thresholds.plan)

@@ -1,12 +1,12 @@
 """The results that say where, and by how much."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dominance._decision.setting import Setting
+from dominance._types import Ends
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,7 +30,7 @@ class BandsResult(Setting):
     violation_ratio_bound: float
     critical_value: float
 
-    def _regions_of(self, side: int) -> list[tuple[Any, Any]]:
+    def _regions_of(self, side: int) -> list[Ends]:
         """The ends of the regions where the first sample (0) or the second (1) is better."""
         regions = self.regions.itertuples(index=False)
         return [(start, stop) for start, stop, better in regions if better == self.labels[side]]
@@ -44,10 +44,10 @@ class NonDominanceResult(Setting):
     pvalue: float
     critical_value: float
     reject: bool
-    range: tuple[Any, Any]
+    range: Ends
     quantiles: tuple[float, float] | None
     established_quantiles: tuple[float, float] | None
-    established_range: tuple[Any, Any] | None
+    established_range: Ends | None
     grid: np.ndarray = field(repr=False)
     curve: np.ndarray = field(repr=False)
     standard_error: np.ndarray = field(repr=False)

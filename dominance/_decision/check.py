@@ -1,12 +1,13 @@
 """The result of a check with a margin."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from dominance._decision.setting import Setting
 from dominance._stored import Stored
+from dominance._types import Ends, Threshold
 
 CheckVerdict = Literal["pass", "fail", "inconclusive"]
 
@@ -48,12 +49,12 @@ class CheckResult(Setting):
     share_worse: float
     lower: float
     upper: float
-    threshold: Any
+    threshold: Threshold
     margin: float
     relative: bool
     tolerance: float
     shares: tuple[float, float] = field(repr=False)
-    failing_range: tuple[Any, Any] | None = field(repr=False)
+    failing_range: Ends | None = field(repr=False)
     sizes_needed: SizesNeeded | None = field(repr=False)
     grid: np.ndarray = field(repr=False)
     gaps: np.ndarray = field(repr=False)

@@ -1,7 +1,6 @@
 """The result of testing many groups in pairs."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pandas as pd
 from dominance._decision.result import DominanceResult
 from dominance._samples.balance import Balance
 from dominance._stored import Stored
+from dominance._types import UserLabel
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Ranking(Stored):
     rejected: np.ndarray
     correction: str
     example: DominanceResult
-    reference: Any = None
+    reference: UserLabel = None
     tail_remarks: tuple[str, ...] = ()
     balance: Balance | None = None
 

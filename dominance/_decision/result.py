@@ -1,7 +1,7 @@
 """The result of a test."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from dominance._curves.lorenz_gap import find_gini
 from dominance._decision.setting import Described
 from dominance._decision.tails import TailViolation
 from dominance._samples.samples import Samples
+from dominance._types import Fields, LabelPair, Threshold
 from dominance.resampling._sampler import ResamplingKind
 
 # What a result's `curve` is. A "sup" statistic is the curve's largest gap rather than an area.
@@ -88,7 +89,7 @@ class DominanceResult(Described):
     pvalue_error: float
     smallest_pvalue: float
     order: int
-    labels: tuple[Any, Any]
+    labels: LabelPair
     n_samples: tuple[int, int]
     n_omitted: tuple[int, int]
     paired: bool
@@ -104,7 +105,7 @@ class DominanceResult(Described):
     n_clusters: int | None = None
     block_length: tuple[float, float] | None = None
     greater_is_better: bool = True
-    cutoff: Any = None
+    cutoff: Threshold = None
     n_unlabelled: int = 0
     degrees_of_freedom: float | None = None
     curve_kind: CurveKind = field(default="difference", repr=False)
@@ -112,7 +113,7 @@ class DominanceResult(Described):
     resampling_kind: ResamplingKind = field(default="bootstrap", repr=False)
     is_binned: bool = field(default=False, repr=False)
     is_random: bool = field(default=True, repr=False)
-    threshold: Any = field(default=None, repr=False)
+    threshold: Threshold = field(default=None, repr=False)
     parts: dict[str, float] | None = field(default=None, repr=False)
     tail_violation: TailViolation | None = field(default=None, repr=False)
 
@@ -135,7 +136,7 @@ class DominanceResult(Described):
             return None
         return find_gini(self.distributions, 0), find_gini(self.distributions, 1)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Fields:
         """Everything but the arrays, as plain Python values."""
         own = {"threshold": self.threshold, "parts": self.parts}
         own = {name: value for name, value in own.items() if value is not None}

@@ -1,12 +1,13 @@
 """What every result says about its question, data and draws."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any, cast
+from typing import cast
 
 from dominance._formatting import quote
 from dominance._samples.balance import Balance
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
+from dominance._types import Fields, LabelPair, Threshold
 from dominance.resampling._sampler import ResamplingKind
 
 _ORDINALS = ["first", "second", "third"]
@@ -33,8 +34,8 @@ class Described(Stored):
     alpha: float
     order: int
     greater_is_better: bool
-    cutoff: Any
-    labels: tuple[Any, Any]
+    cutoff: Threshold
+    labels: LabelPair
     resampling: str
     resampling_kind: ResamplingKind
     is_binned: bool
@@ -67,7 +68,7 @@ class Described(Stored):
         """Whether the draws allow for weights, clusters, strata or dependence over time."""
         return self.resampling_kind in ("survey", "replicates", "stationary")
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Fields:
         """Everything but the arrays and tables, as plain Python values."""
         facts = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}  # type: ignore[arg-type]
         if self.adjustment is not None:
@@ -96,8 +97,8 @@ class Setting(Described):
     alpha: float
     order: int
     greater_is_better: bool
-    cutoff: Any
-    labels: tuple[Any, Any]
+    cutoff: Threshold
+    labels: LabelPair
     n_samples: tuple[int, int]
     n_omitted: tuple[int, int]
     n_unlabelled: int

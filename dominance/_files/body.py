@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
-from dominance._files.header import Header, filled
+from dominance._files.header import Cell, Header, filled
 from dominance._files.names import tidy
 from dominance._files.spelling import is_text
 from dominance._files.summaries import check_row_names
@@ -18,11 +17,11 @@ _CHUNK_CELLS = 2**20
 _MOST_FOOTNOTES = 30
 _FOOTNOTE = re.compile(r"[*†#(\[]|\w+ ?: ?\S")
 
-Chunk = tuple[list[list[Any]], np.ndarray]
+Chunk = tuple[list[list[Cell]], np.ndarray]
 
 
 def read_body(
-    rows: Iterator[list[Any]], header: Header, source: str, options: ReadOptions
+    rows: Iterator[list[Cell]], header: Header, source: str, options: ReadOptions
 ) -> Iterator[Chunk]:
     """Chunks of rows that reach every wanted column, with their numbers in the file."""
     chunks = _numbered(islice(rows, header.start, None), header, options)
@@ -55,7 +54,7 @@ def _chunk_size(header: Header) -> int:
     return int(np.clip(_CHUNK_CELLS // header.n_cells, _MOST_FOOTNOTES, CHUNK))
 
 
-def _numbered(rows: Iterator[list[Any]], header: Header, options: ReadOptions) -> Iterator[Chunk]:
+def _numbered(rows: Iterator[list[Cell]], header: Header, options: ReadOptions) -> Iterator[Chunk]:
     done, n_skipped = header.start, 0
     size = _chunk_size(header)
     while chunk := list(islice(rows, size)):
@@ -73,7 +72,7 @@ def _numbered(rows: Iterator[list[Any]], header: Header, options: ReadOptions) -
         header.notes.append(f"Skipped {n_skipped:,} row(s) below the header, as --skip-rows says.")
 
 
-def _even_out(rows: list[list[Any]], numbers: np.ndarray, header: Header, source: str) -> int:
+def _even_out(rows: list[list[Cell]], numbers: np.ndarray, header: Header, source: str) -> int:
     """Pad short rows and return how many there were. Long ones are an error."""
     n_short = 0
     widths = np.fromiter(map(len, rows), np.int64, len(rows))
@@ -89,7 +88,7 @@ def _even_out(rows: list[list[Any]], numbers: np.ndarray, header: Header, source
     return n_short
 
 
-def _without_footnotes(rows: list[list[Any]], numbers: np.ndarray, header: Header) -> Chunk:
+def _without_footnotes(rows: list[list[Cell]], numbers: np.ndarray, header: Header) -> Chunk:
     """Lone lines of text at the end go, if a blank row or their wording sets them apart."""
     start = end = len(rows)
     while start > max(0, len(rows) - _MOST_FOOTNOTES):
@@ -111,7 +110,7 @@ def _without_footnotes(rows: list[list[Any]], numbers: np.ndarray, header: Heade
     return rows[:end], numbers[:end]
 
 
-def _is_prose(row: list[Any], header: Header) -> bool:
+def _is_prose(row: list[Cell], header: Header) -> bool:
     """One cell of text, or a sentence that its commas have split."""
     places = filled(row[: header.width + 20])
     if not places or not is_text(row[places[0]]) or not isinstance(row[places[0]], str):

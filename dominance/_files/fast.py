@@ -5,7 +5,6 @@ import io
 import re
 from importlib.util import find_spec
 from itertools import islice
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from dominance._files.body import chunk_starts, read_body
 from dominance._files.header import Header
 from dominance._files.spelling import is_number
 from dominance._files.table import CodedColumn, ReadOptions
+from dominance._types import Fields
 
 # Below this many bytes, importing pyarrow costs more than it saves.
 LEAST_BYTES = 2**22
@@ -24,7 +24,7 @@ _UNAMBIGUOUS_POINT = re.compile(r"\.(\d{1,2}|\d{4,})$")
 
 def read_clean_cells(
     data: bytes, header: Header, delimiter: str, options: ReadOptions
-) -> dict[str, Any] | None:
+) -> Fields | None:
     """The wanted columns, only if the careful reader would find the same, with nothing to note."""
     is_plain = options.decimal != "," and options.skip_rows is None and delimiter != " "
     if not (is_plain and len(data) >= LEAST_BYTES and all(map(is_number, options.missing))):
@@ -65,9 +65,7 @@ def _count(data: bytes, mark: bytes) -> int:
     return sum(int(np.count_nonzero(piece == ord(mark))) for piece in pieces)
 
 
-def _parse(
-    data: bytes, header: Header, delimiter: str, options: ReadOptions
-) -> dict[str, Any] | None:
+def _parse(data: bytes, header: Header, delimiter: str, options: ReadOptions) -> Fields | None:
     import pyarrow
     from pyarrow import csv as arrow_csv
 
@@ -90,7 +88,7 @@ def _parse(
         )
     except (pyarrow.ArrowException, ValueError):
         return None
-    columns: dict[str, Any] = {}
+    columns: Fields = {}
     for name, place in header.places.items():
         column = table[str(place)]
         if name in options.text_columns:

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from dominance._files.names import find_name, fold, locate, tidy
 from dominance._files.spelling import is_number, is_text
@@ -14,7 +14,9 @@ LOOK_AHEAD = 200
 MOST_COLUMNS = 250_000
 _MOST_RATED = 50
 
-Row = Sequence[Any]
+# A cell is text or, in a sheet, whatever type the file gives it.
+Cell: TypeAlias = Any
+Row = Sequence[Cell]
 
 
 class Header(NamedTuple):

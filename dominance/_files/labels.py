@@ -13,6 +13,7 @@ from dominance._files.missing import find_missing_labels
 from dominance._files.names import fold, suggest, tidy
 from dominance._files.table import ReadOptions
 from dominance._samples.columns import listing
+from dominance._types import UserLabel, UserLabels
 from dominance.exceptions import warn
 
 _WHOLE = re.compile(r"([-+]?[0-9]+)(?:[.,]0{1,2})?")
@@ -90,7 +91,7 @@ class Labels:
                 (warn if is_like_others else column.table.notes.append)(message)
 
 
-def read_groups(column: FileColumn, wanted: Sequence[str]) -> tuple[pd.Series, list[Any]]:
+def read_groups(column: FileColumn, wanted: Sequence[str]) -> tuple[pd.Series, list[UserLabel]]:
     """Each row's group, and the groups that the `wanted` spellings refer to."""
     labels = Labels(column, wanted)
     if not wanted:
@@ -144,9 +145,9 @@ def _merge_spellings(
     return [text and spellings[text.casefold()].most_common(1)[0][0] for text in texts]
 
 
-def _as_numbers(texts: list[str | None]) -> list[Any]:
+def _as_numbers(texts: list[str | None]) -> UserLabels:
     """Numbers if all are, so that 9 sorts before 10 and 1986.0 is 1986; but 07 is not 7."""
-    numbers: dict[str | None, Any] = {None: None}
+    numbers: dict[str | None, UserLabel] = {None: None}
     padded: dict[float, str] = {}
     for text in filter(None, texts):
         if whole := _WHOLE.fullmatch(text):
@@ -165,9 +166,9 @@ def _as_numbers(texts: list[str | None]) -> list[Any]:
 
 
 def _as_series(
-    codes: np.ndarray, labels: list[Any], order: Callable[[Any], Any] | None
+    codes: np.ndarray, labels: UserLabels, order: Callable[[Any], Any] | None
 ) -> pd.Series:
-    def usual(label: Any) -> Any:
+    def usual(label: UserLabel) -> Any:
         return (label.casefold(), label) if isinstance(label, str) else label
 
     categories = sorted(set(labels) - {None}, key=order or usual)

@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ _MOST_SUGGESTED = 20_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
-def tidy(text: Any) -> str:
+def tidy(text: object) -> str:
     """Without stray spaces, invisible marks, a whole number's ".0", or a date's midnight."""
     if isinstance(text, float | np.floating) and text.is_integer():
         text = int(text)
@@ -29,12 +28,12 @@ def tidy(text: Any) -> str:
     return " ".join(text.split())
 
 
-def fold(text: Any) -> str:
+def fold(text: object) -> str:
     """What is left of a name when spaces and letter case do not count."""
     return tidy(text).casefold()
 
 
-def find_name(name: str, header: Sequence[Any]) -> list[int]:
+def find_name(name: str, header: Sequence[object]) -> list[int]:
     """The places of a column: by its exact name, else loosely."""
     # One pass over the joined cells, because a header can have very many.
     keys = squeeze("\0".join(map(_text, header))).split("\0")
@@ -46,12 +45,12 @@ def find_name(name: str, header: Sequence[Any]) -> list[int]:
     return loose
 
 
-def squeeze(text: Any) -> str:
+def squeeze(text: object) -> str:
     """What is left of a name when underscores do not count either, nor any space."""
     return fold(text).replace("_", "").replace(" ", "")
 
 
-def _text(cell: Any) -> str:
+def _text(cell: object) -> str:
     return cell if isinstance(cell, str) else tidy(cell)
 
 
@@ -69,7 +68,7 @@ def choose_columns(
 
 
 def locate(
-    names: Sequence[str], header: Sequence[Any], source: str, prefix: str | None
+    names: Sequence[str], header: Sequence[object], source: str, prefix: str | None
 ) -> dict[str, int]:
     """Each wanted column's place, or an error with the nearest names."""
     places = {}
@@ -85,7 +84,7 @@ def locate(
 
 
 def _find_numbered(
-    prefix: str, header: Sequence[Any], source: str, taken: dict[str, int]
+    prefix: str, header: Sequence[object], source: str, taken: dict[str, int]
 ) -> dict[str, int]:
     """PREFIX1, PREFIX2, ... in the order of their numbers. A PREFIX0 is the full weight."""
     pattern = re.compile(rf"{re.escape(fold(prefix))}[ _.]?0*([1-9]\d*)")
@@ -100,7 +99,7 @@ def _find_numbered(
     return {tidy(header[place]): place for _, place in found}
 
 
-def suggest(name: str, known: Sequence[Any], noun: str) -> str:
+def suggest(name: str, known: Sequence[object], noun: str) -> str:
     spellings = {fold(item): item for item in known[:_MOST_SUGGESTED]}
     nearest = [
         spellings[key] for key in difflib.get_close_matches(fold(name), spellings, cutoff=0.5)

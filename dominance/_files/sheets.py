@@ -13,7 +13,15 @@ import numpy as np
 import pandas as pd
 
 from dominance._files.body import read_body
-from dominance._files.header import LOOK_AHEAD, Row, count_names, filled, find_header, rate_rows
+from dominance._files.header import (
+    LOOK_AHEAD,
+    Cell,
+    Row,
+    count_names,
+    filled,
+    find_header,
+    rate_rows,
+)
 from dominance._files.names import find_name, suggest
 from dominance._files.table import ReadOptions, Table, reading
 from dominance._samples.columns import listing
@@ -50,7 +58,7 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
 
     header = find_header(list(islice(_rows(sheet), LOOK_AHEAD)), names, source, options)
     notes = [f"Read the sheet {name!r}."] if len(worksheets) > 1 else []
-    cells: dict[str, list[Any]] = {key: [] for key in header.places}
+    cells: dict[str, list[Cell]] = {key: [] for key in header.places}
     numbers = [np.empty(0, dtype=np.int64)]
     for rows, row_numbers in read_body(_rows(sheet), header, source, options):
         for key, place in header.places.items():
@@ -79,23 +87,23 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
     return Table(source, dict(columns), row_numbers, notes + header.notes, is_handmade=True)
 
 
-def _rows(sheet: Any) -> Iterator[list[Any]]:
+def _rows(sheet: Any) -> Iterator[list[Cell]]:
     """Every row from the sheet's first, and the columns from the first in use."""
     return iter(sheet.iter_rows() if sheet.start is not None else ())
 
 
-def _is_clock(cell: Any) -> bool:
+def _is_clock(cell: Cell) -> bool:
     """Whether a number of days was shown as h:mm. Beyond one day, that gives an early date."""
     return isinstance(cell, time) or (isinstance(cell, date) and cell.year in _FIRST_YEARS)
 
 
-def _holds_clocks(cells: list[Any]) -> bool:
+def _holds_clocks(cells: list[Cell]) -> bool:
     """Among later dates, an early one is a date too."""
     are_clocks = {_is_clock(cell) for cell in cells if isinstance(cell, date | time)}
     return are_clocks == {True}
 
 
-def _unwrap(cell: Any, days: Any) -> Any:
+def _unwrap(cell: Cell, days: Any) -> Any:
     """A time within one day stays as it is shown."""
     if _is_clock(cell) and isinstance(days, int | float) and not 0 <= days < 1:
         return timedelta(milliseconds=round(days * _MILLISECONDS_A_DAY))
@@ -113,7 +121,7 @@ def _without_formats(data: bytes) -> bytes | None:
     return plain.getvalue()
 
 
-def _fill_merged(sheet: Any, place: int, cells: list[Any], row_numbers: np.ndarray) -> bool:
+def _fill_merged(sheet: Any, place: int, cells: list[Cell], row_numbers: np.ndarray) -> bool:
     is_filled = False
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         start, stop = np.searchsorted(row_numbers, [top + 1, bottom + 2])

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
-from dominance._files.header import Header
+from dominance._files.header import Cell, Header
 from dominance._files.names import fold, tidy
 from dominance._files.spelling import MISSING_LABELS, is_number
 
@@ -26,7 +26,7 @@ _MOST_ROWS = 2**20
 
 
 def check_row_names(
-    rows: list[list[Any]], numbers: np.ndarray, header: Header, source: str
+    rows: list[list[Cell]], numbers: np.ndarray, header: Header, source: str
 ) -> None:
     """Refuse rows that a cell beside the data names as a summary."""
     beside = (place for place in range(header.width) if place not in header.places.values())
@@ -38,7 +38,7 @@ def check_row_names(
             _refuse(source, numbers[found], f"{tidy(cells[found[0]])!r} looks like")
 
 
-def _find_row_names(cells: list[Any], is_first_column: bool) -> list[int]:
+def _find_row_names(cells: list[Cell], is_first_column: bool) -> list[int]:
     distinct = dict.fromkeys(cells)
     words = {c: fold(c).rstrip(":") for c in distinct if isinstance(c, str) and _WORD.fullmatch(c)}
     words = {cell: word for cell, word in words.items() if word not in MISSING_LABELS}

@@ -24,6 +24,7 @@ from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.single import summarise_test
 from dominance._summaries.summary import Summary
+from dominance._types import Canvas, Fields, UserData
 from dominance.exceptions import warn
 from dominance.plot import Display
 from dominance.plot._kinds import PlotKind, plot_result
@@ -45,7 +46,7 @@ class DominanceTest(Exports, TwoSampleEstimator):
     n_samples_: tuple[int, int]
     _sees_tails = False
 
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
         samples, seed = self._start(X, y, arguments)
         fit_together([(self, samples, seed)], self.n_jobs, self.verbose)
 
@@ -54,7 +55,7 @@ class DominanceTest(Exports, TwoSampleEstimator):
         check_is_fitted(self)
         return summarise_test(self.result_)
 
-    def plot(self, kind: PlotKind | None = None, *, ax: Any = None) -> Display:
+    def plot(self, kind: PlotKind | None = None, *, ax: Canvas = None) -> Display:
         """Draw the fit. Needs the `plot` extra.
 
         Parameters
@@ -116,7 +117,7 @@ class DominanceTest(Exports, TwoSampleEstimator):
         kernel, scale = statistic.on_bins(binned)
         return Prepared(replace(statistic, kernel=kernel, scale=scale), plan, bins)
 
-    def _more_facts(self) -> dict[str, Any]:
+    def _more_facts(self) -> Fields:
         """Further fields of the result."""
         return {}
 

@@ -12,8 +12,8 @@ from dominance._configurable import Configurable
 from dominance._fit.docstrings import fill_docstring
 from dominance._samples.dataset import Dataset
 from dominance._summaries.summary import Summary
+from dominance._types import Fields, UserData
 
-RandomState = int | np.random.Generator | np.random.RandomState | None
 SHARED = [
     *["greater_is_better", "cutoff", "alpha", "n_bootstrap", "paired", "labels", "nan_policy"],
     *["adjustment", "random_state", "n_jobs", "verbose"],
@@ -34,16 +34,16 @@ class DominanceEstimator(Configurable, ABC):
 
     def fit(
         self,
-        X: Any,
-        y: Any = None,
+        X: UserData,
+        y: UserData = None,
         *,
-        pair_ids: Any = None,
-        sample_weight: Any = None,
-        clusters: Any = None,
-        strata: Any = None,
-        counts: Any = None,
-        replicate_weights: Any = None,
-        covariates: Any = None,
+        pair_ids: UserData = None,
+        sample_weight: UserData = None,
+        clusters: UserData = None,
+        strata: UserData = None,
+        counts: UserData = None,
+        replicate_weights: UserData = None,
+        covariates: UserData = None,
     ) -> Self:
         """Compare the samples.
 
@@ -85,7 +85,7 @@ class DominanceEstimator(Configurable, ABC):
         return self
 
     @abstractmethod
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None: ...
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None: ...
 
     @abstractmethod
     def summary(self) -> Summary:
@@ -110,7 +110,7 @@ class DominanceEstimator(Configurable, ABC):
     def _is_fitted(self) -> bool:
         return hasattr(self, "labels_")
 
-    def _keep_shared(self, parameters: dict[str, Any]) -> None:
+    def _keep_shared(self, parameters: Fields) -> None:
         """Store the parameters that all estimators have, from a constructor's `locals()`."""
         for name in SHARED:
             setattr(self, name, parameters[name])

@@ -8,6 +8,7 @@ from dominance._configurable import Configurable
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import SHARED
 from dominance._identity import key_of
+from dominance._types import Fields
 
 Tests = Sequence[DominanceTest] | Mapping[str, DominanceTest]
 # These say what is asked and of which data, so a part must not quietly lose its own.
@@ -19,8 +20,8 @@ class HoldsTests(Configurable):
 
     tests: Tests | None
 
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        params: dict[str, Any] = super().get_params(deep)
+    def get_params(self, deep: bool = True) -> Fields:
+        params: Fields = super().get_params(deep)
         for prefix, test in self._nested().items() if deep else ():
             params |= {f"{prefix}{name}": value for name, value in test.get_params().items()}
         return params

@@ -13,12 +13,13 @@ from dominance._diagnostics import size, values
 from dominance._diagnostics.balance import check_leverage, warn_of_balance
 from dominance._diagnostics.codes import warn_of_covariate_codes
 from dominance._diagnostics.columns import warn_of_input
-from dominance._fit.estimator import DominanceEstimator, RandomState
-from dominance._parameters import NanPolicy, check_execution, check_level, check_order, resolve_seed
+from dominance._fit.estimator import DominanceEstimator
+from dominance._parameters import check_execution, check_level, check_order, resolve_seed
 from dominance._samples.checking import read_input
 from dominance._samples.dataset import Dataset
 from dominance._samples.options import InputOptions
 from dominance._samples.samples import Samples
+from dominance._types import Fields, NanPolicy, RandomState, Threshold, UserData, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._survey import SurveyBootstrap
@@ -26,11 +27,11 @@ from dominance.resampling._survey import SurveyBootstrap
 
 class TwoSampleEstimator(DominanceEstimator):
     greater_is_better: bool
-    cutoff: Any
+    cutoff: Threshold
     alpha: float
     n_bootstrap: int
     paired: bool | None
-    labels: Sequence[Any] | None
+    labels: UserLabels | None
     nan_policy: NanPolicy
     adjustment: Balancing | None
     random_state: RandomState
@@ -94,12 +95,12 @@ class TwoSampleEstimator(DominanceEstimator):
         check_adjustment(self.adjustment)
         self._resampling()._check_parameters()
 
-    def _start(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> tuple[Samples, int]:
+    def _start(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> tuple[Samples, int]:
         """The checked samples, and the seed."""
         return self._start_with_dataset(X, y, arguments)[1:]
 
     def _start_with_dataset(
-        self, X: Any, y: Any, arguments: Mapping[str, Any]
+        self, X: UserData, y: UserData, arguments: Mapping[str, Any]
     ) -> tuple[Dataset, Samples, int]:
         self._check_parameters()
         seed = resolve_seed(self.random_state)
@@ -109,7 +110,9 @@ class TwoSampleEstimator(DominanceEstimator):
         self._warn_of(samples)
         return dataset, samples, seed
 
-    def _read(self, X: Any, y: Any, arguments: Mapping[str, Any], **changes: Any) -> Dataset:
+    def _read(
+        self, X: UserData, y: UserData, arguments: Mapping[str, Any], **changes: Any
+    ) -> Dataset:
         dataset = read_input(X, y, arguments, InputOptions.of(self, **changes))
         if dataset.groups[0].covariates is not None:
             self._resampling()._check_feature(Feature.COVARIATES)
@@ -143,7 +146,7 @@ class TwoSampleEstimator(DominanceEstimator):
             self._resampling(), samples, self._needs(), seed, int(self.n_bootstrap)
         )
 
-    def _describe(self, samples: Samples, plan: DrawPlan) -> dict[str, Any]:
+    def _describe(self, samples: Samples, plan: DrawPlan) -> Fields:
         """The fields that all results have."""
         return {
             "alpha": float(self.alpha),

@@ -11,6 +11,7 @@ import numpy as np
 from dominance._decision.rule import Decision, decide, find_pvalue
 from dominance._functionals.cells import Cells
 from dominance._samples.samples import Samples
+from dominance._types import Threshold
 from dominance.resampling._plan import Bins, DrawPlan
 
 # The draws that give a Lorenz curve's standard deviation, for the contact set.
@@ -104,7 +105,7 @@ class Statistic:
     on_bins: Callable[[Samples], tuple[Kernel, float]] | None = None
     law: Callable[[float], Decision] | None = None
     ordering: "Statistic | None" = None
-    threshold: Any = None
+    threshold: Threshold = None
     warning: str = ""
 
 

@@ -1,20 +1,17 @@
 """Barrett and Donald's (2003) Kolmogorov-Smirnov test."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._functionals.contact import everywhere
 from dominance._functionals.statistic import Statistic
 from dominance._functionals.supremum import largest_gap
-from dominance._parameters import NanPolicy
 from dominance._samples.samples import Samples
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -69,11 +66,11 @@ class BarrettDonaldTest(DominanceTest):
         order: int = 1,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,

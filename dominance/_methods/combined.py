@@ -1,6 +1,5 @@
 """Several tests as one, by their smallest p-value on shared resamples (Westfall and Young)."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -9,16 +8,16 @@ import numpy as np
 from dominance._balancing.parameters import Balancing
 from dominance._decision.result import CurveKind
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._fit.members import HoldsTests, Tests, adopt, name_tests
 from dominance._functionals.minimum_p import MinimumP
 from dominance._functionals.statistic import Prepared, Statistic
 from dominance._methods.donald_hsu import DonaldHsuTest
 from dominance._methods.max_t import MaxTTest
 from dominance._methods.wmw import WMWDominanceTest
-from dominance._parameters import NanPolicy, check_order
+from dominance._parameters import check_order
 from dominance._samples.samples import Samples
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
+from dominance._types import Fields, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import collecting_warnings
 from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Feature, Resampling
@@ -83,11 +82,11 @@ class CombinedTest(HoldsTests, DominanceTest):
         *,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,
@@ -171,5 +170,5 @@ class CombinedTest(HoldsTests, DominanceTest):
     def _curve_kind(self) -> CurveKind:
         return self._strongest_part()._curve_kind()
 
-    def _more_facts(self) -> dict[str, Any]:
+    def _more_facts(self) -> Fields:
         return {"parts": {name: part.pvalue_ for name, part in self.tests_.items()}}

@@ -1,21 +1,20 @@
 """Donald and Hsu's (2016) selectively recentred test."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._functionals.contact import where_at_least
 from dominance._functionals.statistic import Statistic, log_log
 from dominance._functionals.supremum import largest_gap
 from dominance._moved import forward_moved
-from dominance._parameters import NanPolicy, check_eta, check_number
+from dominance._parameters import check_eta, check_number
 from dominance._samples.samples import Samples
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -90,11 +89,11 @@ class DonaldHsuTest(DominanceTest):
         order: int = 1,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,

@@ -1,21 +1,19 @@
 """Barrett, Donald and Bhattacharya's test of inequality, with Sun and Beare's contact set."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.rounding import NOISE, is_below
 from dominance._decision.result import CurveKind
-from dominance._fit.estimator import RandomState
 from dominance._fit.lorenz_base import LorenzTest
 from dominance._functionals.lorenz_gap import ObservedGap
 from dominance._functionals.statistic import Prepared, Statistic
-from dominance._parameters import NanPolicy
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import widen_for_lorenz_curves
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -102,11 +100,11 @@ class LorenzDominanceTest(LorenzTest):
         *,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,

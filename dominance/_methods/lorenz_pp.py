@@ -1,20 +1,18 @@
 """Lando and Legramanti's second-order test, with a contact set of our own."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.rounding import slack_below
 from dominance._decision.result import CurveKind
-from dominance._fit.estimator import RandomState
 from dominance._fit.lorenz_base import LorenzTest
 from dominance._functionals.lorenz_pp_plot import LorenzPPPlot, trace_lorenz_pp_plot
 from dominance._functionals.statistic import Statistic
-from dominance._parameters import NanPolicy
 from dominance._samples.samples import Samples
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -87,11 +85,11 @@ class LorenzPPTest(LorenzTest):
         functional: Literal["integral", "sup"] = "integral",
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,

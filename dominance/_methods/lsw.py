@@ -1,6 +1,6 @@
 """Linton, Song and Whang's (2010) integral test with a contact set."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -9,13 +9,13 @@ import numpy as np
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._functionals.contact import where_near_zero
 from dominance._functionals.integral import Weight, integral_of_gap
 from dominance._functionals.statistic import Statistic, log_log
-from dominance._parameters import NanPolicy, check_number
+from dominance._parameters import check_number
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import find_exposure
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -94,11 +94,11 @@ class LSWTest(DominanceTest):
         order: int = 1,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,

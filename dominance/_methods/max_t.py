@@ -1,24 +1,23 @@
 """The largest t statistic: Davidson and Duclos's (2000) maximum, with a contact set of our own."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.rounding import find_largest
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._functionals.standardised import (
     Standardised,
     StandardisedByDesign,
     StandardisedByPermutation,
 )
 from dominance._functionals.statistic import Prepared, Statistic, tau_growth
-from dominance._parameters import NanPolicy, check_number, check_order
+from dominance._parameters import check_number, check_order
 from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
 from dominance._standard_errors.tail_weights import widen_for_heavy_rows
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresholds
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -92,7 +91,7 @@ class MaxTTest(DominanceTest):
     """
 
     tau_: float
-    threshold_: Any
+    threshold_: Threshold
     _sees_tails = True
 
     def __init__(
@@ -102,11 +101,11 @@ class MaxTTest(DominanceTest):
         *,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,

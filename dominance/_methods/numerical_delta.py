@@ -1,21 +1,20 @@
 """Hong and Li's (2018) numerical delta method."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._functionals.cells import MAXIMUM
 from dominance._functionals.derivative import Functional
 from dominance._functionals.statistic import Statistic
-from dominance._parameters import NanPolicy, check_choice, check_number
+from dominance._parameters import check_choice, check_number
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import find_exposure
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Feature, Resampling
 
@@ -97,11 +96,11 @@ class NumericalDeltaTest(DominanceTest):
         *,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,

@@ -4,9 +4,8 @@ The symbols are the paper's. R is the P-P plot, which is read at u = i / n2 for 
 T is n1 n2 / (n1 + n2), and a star marks a bootstrap resample.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -17,12 +16,12 @@ from dominance._curves.rounding import denoised, slack_below
 from dominance._decision.result import CurveKind
 from dominance._diagnostics.size import warn_of_close_pairs
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._functionals.area import area_statistic, with_asymptotic_law, with_plain_permutations
 from dominance._functionals.pp_plot import PlotByPiece, PlotByPoint, PPPlot
 from dominance._functionals.statistic import Statistic, log_log, tau_growth
-from dominance._parameters import NanPolicy, check_choice, check_eta, check_number
+from dominance._parameters import check_choice, check_eta, check_number
 from dominance._samples.samples import Samples
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import warn
 from dominance.resampling._permutation import PlainPermutation
 from dominance.resampling._plan import DrawPlan
@@ -138,11 +137,11 @@ class WMWDominanceTest(DominanceTest):
         method: Method = "bootstrap",
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,

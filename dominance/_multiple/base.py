@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from dominance._fit.base import DominanceTest, Job, fit_together
-from dominance._fit.estimator import SHARED, DominanceEstimator, RandomState
+from dominance._fit.estimator import SHARED, DominanceEstimator
 from dominance._fit.exports import Exports
 from dominance._fit.members import check_is_test
 from dominance._parameters import resolve_seed
+from dominance._types import RandomState
 
 
 class MultipleTest(Exports, DominanceEstimator):

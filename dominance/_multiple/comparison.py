@@ -1,6 +1,6 @@
 """Several tests in both directions, and what they say together."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -11,20 +11,21 @@ from dominance._balancing.parameters import Balancing
 from dominance._decision.table import tabulate
 from dominance._decision.verdict import find_verdict
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._fit.members import HoldsTests, Tests, name_tests
 from dominance._identity import key_of
 from dominance._methods import make_test, usual_names
 from dominance._multiple.base import MultipleTest, run_jobs
-from dominance._parameters import NanPolicy, check_order
+from dominance._parameters import check_order
 from dominance._samples.options import InputOptions
 from dominance._samples.samples import Samples
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import summarise_comparison
 from dominance._summaries.summary import Summary
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
 from dominance.exceptions import warn
 from dominance.plot import Display
 from dominance.plot._kinds import PlotKind, plot_result
+from dominance.resampling._resampling import Resampling
 
 
 class DominanceComparison(HoldsTests, MultipleTest):
@@ -86,13 +87,13 @@ class DominanceComparison(HoldsTests, MultipleTest):
         tests: Tests | None = None,
         *,
         order: int | None = None,
-        resampling: Any = None,
+        resampling: Resampling | None = None,
         greater_is_better: bool | None = None,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float | None = None,
         n_bootstrap: int | None = None,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy | None = None,
         adjustment: Balancing | None = None,
         random_state: RandomState = None,
@@ -112,7 +113,7 @@ class DominanceComparison(HoldsTests, MultipleTest):
         return summarise_comparison(results, reverses, self.verdicts_, self.results_)
 
     def plot(
-        self, kind: PlotKind | None = None, *, test: str | None = None, ax: Any = None
+        self, kind: PlotKind | None = None, *, test: str | None = None, ax: Canvas = None
     ) -> Display:
         """Plot the verdict of the test of this name; by default, the first with a contact set."""
         check_is_fitted(self)
@@ -127,7 +128,7 @@ class DominanceComparison(HoldsTests, MultipleTest):
         both = zip(self.tests_.values(), self.reversed_tests_.values(), strict=True)
         return publish_tests(self.results_, [test.result_ for pair in both for test in pair])
 
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
         order = 1 if self.order is None else self.order
         check_order(order)
         usual = [make_test(name) for name in usual_names(order)]
@@ -155,7 +156,11 @@ class DominanceComparison(HoldsTests, MultipleTest):
         }
 
     def _read_samples(
-        self, tests: dict[str, DominanceTest], X: Any, y: Any, arguments: Mapping[str, Any]
+        self,
+        tests: dict[str, DominanceTest],
+        X: UserData,
+        y: UserData,
+        arguments: Mapping[str, Any],
     ) -> dict[str, Samples]:
         """Each test's samples. Tests that read the input alike share one copy."""
         keep_rows = any(test._needs_row_order() for test in tests.values())

@@ -12,16 +12,16 @@ from sklearn.utils.validation import check_is_fitted
 from dominance._balancing.parameters import Balancing
 from dominance._decision.table import tabulate
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._multiple.base import MultipleTest, run_jobs
-from dominance._parameters import NanPolicy
 from dominance._samples.outcome import Outcome
 from dominance._samples.samples import Samples
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import summarise_invariance
 from dominance._summaries.summary import Summary
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
 from dominance.plot import Display
 from dominance.plot._kinds import PlotKind
+from dominance.resampling._resampling import Resampling
 
 Transform = Callable[[np.ndarray], Any]
 
@@ -93,13 +93,13 @@ class InvarianceCheck(MultipleTest):
         test: DominanceTest,
         transforms: Mapping[str, Transform] | Sequence[Transform] | None = None,
         *,
-        resampling: Any = None,
+        resampling: Resampling | None = None,
         greater_is_better: bool | None = None,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float | None = None,
         n_bootstrap: int | None = None,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy | None = None,
         adjustment: Balancing | None = None,
         random_state: RandomState = None,
@@ -118,7 +118,7 @@ class InvarianceCheck(MultipleTest):
         return summarise_invariance(results, self.invariant_, self.skipped_, self.results_)
 
     def plot(
-        self, kind: PlotKind | None = None, *, transform: str | None = None, ax: Any = None
+        self, kind: PlotKind | None = None, *, transform: str | None = None, ax: Canvas = None
     ) -> Display:
         """Plot the test under the transform of this name; by default, under none."""
         check_is_fitted(self)
@@ -132,7 +132,7 @@ class InvarianceCheck(MultipleTest):
         table, note = publish_tests(self.results_, results)
         return table, f"{results[0].test} test. {note}"
 
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
         (test,) = self._configure([self.test])
         transforms = _DEFAULTS if self.transforms is None else _name_transforms(self.transforms)
         dataset = test._read(X, y, arguments)

@@ -1,7 +1,7 @@
 """Every ordered pair of many groups, adjusted for multiplicity."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from itertools import combinations, compress, count
 from typing import Any, Literal, overload
 
@@ -17,10 +17,9 @@ from dominance._decision.ranking import Ranking
 from dominance._decision.result import DominanceResult
 from dominance._decision.table import tabulate
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._multiple.base import MultipleTest, run_jobs
-from dominance._parameters import NanPolicy, check_choice
+from dominance._parameters import check_choice
 from dominance._samples.columns import listing
 from dominance._samples.dataset import Rows
 from dominance._samples.samples import Samples
@@ -28,10 +27,21 @@ from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import describe_ranking_balance, summarise_ranking
 from dominance._summaries.single import remark_on_tail
 from dominance._summaries.summary import Summary
+from dominance._types import (
+    Canvas,
+    Fields,
+    NanPolicy,
+    RandomState,
+    Threshold,
+    UserData,
+    UserLabel,
+    UserLabels,
+)
 from dominance.exceptions import warn
 from dominance.plot import Display, PairwiseDisplay
 from dominance.plot._balance import plot_balance
 from dominance.resampling._progress import Progress
+from dominance.resampling._resampling import Resampling
 
 # More than the world has countries. All pairs of this many take hours.
 MAX_GROUPS, MAX_GROUPS_WITH_REFERENCE = 300, 3000
@@ -103,14 +113,14 @@ class PairwiseDominance(MultipleTest):
         test: DominanceTest | None = None,
         correction: Literal["holm", "bh", "benjamini-hochberg", "fdr_bh", "none"] | None = "holm",
         *,
-        reference: Any = None,
-        resampling: Any = None,
+        reference: UserLabel = None,
+        resampling: Resampling | None = None,
         greater_is_better: bool | None = None,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float | None = None,
         n_bootstrap: int | None = None,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy | None = None,
         adjustment: Balancing | None = None,
         random_state: RandomState = None,
@@ -134,10 +144,10 @@ class PairwiseDominance(MultipleTest):
         return summarise_ranking(self._ranking_, self.undominated_)
 
     @overload
-    def plot(self, kind: None = None, *, ax: Any = None) -> PairwiseDisplay: ...
+    def plot(self, kind: None = None, *, ax: Canvas = None) -> PairwiseDisplay: ...
     @overload
-    def plot(self, kind: Literal["balance"], *, ax: Any = None) -> Display: ...
-    def plot(self, kind: Literal["balance"] | None = None, *, ax: Any = None) -> Display:
+    def plot(self, kind: Literal["balance"], *, ax: Canvas = None) -> Display: ...
+    def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
         """Draw the matrix of adjusted p-values or, with covariates, their "balance"."""
         check_is_fitted(self)
         if kind is not None:
@@ -157,7 +167,7 @@ class PairwiseDominance(MultipleTest):
         )
         return publish_tests(self.results_.drop(columns="test"), [ranking.example], about)
 
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
         correction = next((v for k, v in _ALIASES.items() if k == self.correction), self.correction)
         check_choice("correction", correction, list(_CORRECTIONS))
         (test,) = self._configure([WMWDominanceTest() if self.test is None else self.test])
@@ -176,7 +186,7 @@ class PairwiseDominance(MultipleTest):
         tables = []
         smallest = 1.0
         remarks: list[str] = []
-        sizes: dict[int, dict[str, Any]] = {}
+        sizes: dict[int, Fields] = {}
         verbose, test.verbose = test.verbose, False
         with Progress(len(places), verbose, "pair") as progress:
             for i, j in places:
@@ -239,7 +249,7 @@ class PairwiseDominance(MultipleTest):
             self.maximality_pvalue_ = self._ranking_.maximality_pvalue
 
 
-def _list_pairs(labels: list[Any], reference: Any) -> list[tuple[int, int]]:
+def _list_pairs(labels: list[UserLabel], reference: UserLabel) -> list[tuple[int, int]]:
     if len(labels) > (MAX_GROUPS if reference is None else MAX_GROUPS_WITH_REFERENCE):
         raise ValueError(
             f"There are {len(labels):,} groups ({listing(labels, 4)}); the limit is {MAX_GROUPS}, "
@@ -254,9 +264,7 @@ def _list_pairs(labels: list[Any], reference: Any) -> list[tuple[int, int]]:
     return [(place, control) for place in range(len(labels)) if place != control]
 
 
-def _describe_group(
-    rows: Rows, samples: Samples, result: DominanceResult, side: int
-) -> dict[str, Any]:
+def _describe_group(rows: Rows, samples: Samples, result: DominanceResult, side: int) -> Fields:
     facts = {"group": str(samples.labels[side]), "size": samples.sizes[side]}
     facts |= _find_centre(rows, samples.outcome.categories)
     facts["omitted as missing"] = samples.n_omitted[side]
@@ -267,7 +275,7 @@ def _describe_group(
     return facts
 
 
-def _find_centre(rows: Rows, categories: tuple[Any, ...] | None) -> dict[str, Any]:
+def _find_centre(rows: Rows, categories: tuple[UserLabel, ...] | None) -> Fields:
     """The mean and median of the user's own values, whatever the cutoff."""
     values = rows.values.astype(float)
     masses = np.ones(rows.values.size)

@@ -1,7 +1,5 @@
 """Feature selection by dominance."""
 
-from typing import Any
-
 import numpy as np
 from sklearn.base import clone
 
@@ -10,10 +8,11 @@ from dominance._fit.members import check_is_test
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import resolve_seed
 from dominance._samples.columns import check_aligned, read_column, read_columns
+from dominance._types import UserData
 
 
 def dominance_scores(
-    X: Any, y: Any, test: DominanceTest | None = None
+    X: UserData, y: UserData, test: DominanceTest | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Test each column of X between the two classes of y: a `score_func` for feature selection.
 

@@ -15,11 +15,11 @@ from dominance._bands.non_dominance import NonDominanceTest
 from dominance._decision.table import tabulate
 from dominance._diagnostics import size
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import SHARED, RandomState
+from dominance._fit.estimator import SHARED
 from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._methods.donald_hsu import DonaldHsuTest
 from dominance._methods.wmw import WMWDominanceTest
-from dominance._parameters import NanPolicy, check_levels, check_order
+from dominance._parameters import check_levels, check_order
 from dominance._report.account import summarise_findings
 from dominance._report.difference_limits import differences_of_old_report, find_unadjusted
 from dominance._report.differences import tabulate_differences
@@ -32,6 +32,7 @@ from dominance._samples.samples import Samples
 from dominance._saving import FilePath, save_text
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._summaries.summary import Summary
+from dominance._types import Canvas, Fields, NanPolicy, RandomState, Threshold, UserData, UserLabels
 from dominance.exceptions import collecting_warnings
 from dominance.plot import Display
 from dominance.resampling import CalibratedPermutation
@@ -128,11 +129,11 @@ class DominanceReport(TwoSampleEstimator):
         *,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
-        cutoff: Any = None,
+        cutoff: Threshold = None,
         alpha: float = 0.05,
         n_bootstrap: int = 10_000,
         paired: bool | None = None,
-        labels: Sequence[Any] | None = None,
+        labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
         random_state: RandomState = None,
@@ -153,7 +154,7 @@ class DominanceReport(TwoSampleEstimator):
         self,
         kind: Literal["bands", "pp", "cdf", "null", "balance"] | None = None,
         *,
-        ax: Any = None,
+        ax: Canvas = None,
     ) -> Display:
         """Draw the "bands" (the default), the test's "pp", "cdf" or "null", or the "balance"."""
         check_is_fitted(self)
@@ -179,7 +180,7 @@ class DominanceReport(TwoSampleEstimator):
             plan = DominanceBands(**settings)._bind(samples, 0)
             size.warn_of_long_tail(samples, plan, "the limits of the mean")
 
-    def _fit(self, X: Any, y: Any, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
         with collecting_warnings() as said:
             dataset, samples, seed = self._start_with_dataset(X, y, arguments)
             unadjusted = find_unadjusted(dataset)
@@ -213,11 +214,11 @@ class DominanceReport(TwoSampleEstimator):
         follow_up = findings.follow_up
         self.second_order_finding_ = None if follow_up is None else follow_up.finding
 
-    def _fit_parts(self, samples: Samples, order: int, settings: dict[str, Any]) -> Parts:
+    def _fit_parts(self, samples: Samples, order: int, settings: Fields) -> Parts:
         test = self._make_test(samples, order, settings)
         return fit_parts(samples, test, DominanceBands(order, **settings), self.quantiles)
 
-    def _make_test(self, samples: Samples, order: int, settings: dict[str, Any]) -> DominanceTest:
+    def _make_test(self, samples: Samples, order: int, settings: Fields) -> DominanceTest:
         if order > 1:
             if order == self.order:
                 self._resampling()._check_features(samples, {Feature.HIGHER_ORDER})
@@ -227,9 +228,7 @@ class DominanceReport(TwoSampleEstimator):
             settings = settings | {"resampling": CalibratedPermutation()}
         return WMWDominanceTest(**settings)
 
-    def _settings(
-        self, samples: Samples, seed: int, most_unbinned: int = MOST_UNBINNED
-    ) -> dict[str, Any]:
+    def _settings(self, samples: Samples, seed: int, most_unbinned: int = MOST_UNBINNED) -> Fields:
         """The parts' parameters, with a resampling that gives standard errors."""
         resampling = self.resampling
         if isinstance(resampling, CalibratedPermutation):

@@ -1,7 +1,5 @@
 """The report's figures. Each function takes `Findings` that have been `named`."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -11,6 +9,7 @@ from dominance._parameters import check_choice
 from dominance._report.account import state_finding
 from dominance._report.findings import Findings
 from dominance._report.leads import find_leads
+from dominance._types import Axes, Canvas
 from dominance.plot._axis import set_value_axis
 from dominance.plot._bands import BandsDisplay
 from dominance.plot._display import BLUE, ORANGE, Display, thin
@@ -22,7 +21,7 @@ _FEWEST_FOR_TAILS = 100
 _SHARE_TICKS = [1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999, 0.99999]
 
 
-def plot_findings(findings: Findings, kind: str | None, ax: Any) -> Display:
+def plot_findings(findings: Findings, kind: str | None, ax: Canvas) -> Display:
     """Any figure of the outcome has the finding as its title."""
     check_choice("kind", kind or "bands", ["bands", "pp", "cdf", "null", "balance"])
     if kind in (None, "bands"):
@@ -50,7 +49,7 @@ def _display_band(findings: Findings) -> Display:
     return display
 
 
-def plot_shares(findings: Findings, ax: Any) -> None:
+def plot_shares(findings: Findings, ax: Axes) -> None:
     """Both samples' share of rows that are no better than each value."""
     samples = findings.samples
     values = samples.outcome.flip(samples.grid).astype(float)

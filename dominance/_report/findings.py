@@ -9,6 +9,7 @@ from dominance._report.differences import MeasureDifference
 from dominance._report.superiority import Superiority
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
+from dominance._types import Ends, UserLabel
 
 Finding = Literal[
     "crossing",
@@ -45,7 +46,7 @@ class Findings(Stored):
         assert self.test.distributions is not None
         return self.test.distributions
 
-    def regions_of(self, side: int) -> list[tuple[Any, Any]]:
+    def regions_of(self, side: int) -> list[Ends]:
         """Where the band shows this sample to be better."""
         return [] if self.bands is None else self.bands._regions_of(side)
 
@@ -105,7 +106,7 @@ class Findings(Stored):
         )
 
 
-def _name(label: Any, column: str) -> str:
+def _name(label: UserLabel, column: UserLabel) -> str:
     if isinstance(label, bool):
         return f"{column} {label}"
     return f"{column} {label:.15g}" if isinstance(label, int | float) else str(label)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from dominance._curves.rounding import find_largest, find_run_around
 from dominance._formatting import as_decimal, roundest_between
 from dominance._report.findings import Findings
 from dominance._samples.samples import Samples
+from dominance._types import Ends
 
 # The example may move to a rounder threshold, while the lead stays this share of its clearest.
 _NEARLY_AS_CLEAR = 0.7
@@ -32,7 +32,7 @@ class Lead:
     side: int
     start: int
     stop: int
-    ends: tuple[Any, Any]
+    ends: Ends
     is_located: bool
     threshold: Decimal
     measures: tuple[float, float]
@@ -74,7 +74,7 @@ def _measure_clarity(samples: Samples, order: int) -> np.ndarray:
     return np.asarray(curve / np.sqrt(abs(pooled * (1 - pooled)) + 1 / sum(samples.sizes)))
 
 
-def _places_of(samples: Samples, ends: tuple[Any, Any]) -> tuple[int, int]:
+def _places_of(samples: Samples, ends: Ends) -> tuple[int, int]:
     """The first and last pooled value in a range of the user's values, or the one after it."""
     low, high = sorted(map(samples.outcome.flip, ends))
     start = min(int(np.searchsorted(samples.grid, low)), samples.grid.size - 1)

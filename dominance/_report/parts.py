@@ -1,7 +1,7 @@
 """The estimators that a report rests on at one order, fitted on as few resamples as possible."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sklearn.base import clone
@@ -15,6 +15,7 @@ from dominance._report.findings import Findings
 from dominance._samples.samples import Samples
 from dominance._standard_errors.spread import Spread
 from dominance._standard_errors.thresholds import Thresholds
+from dominance._types import Ends
 
 
 class Parts(NamedTuple):
@@ -76,7 +77,7 @@ def _fit_for_leader(
     test._keep_result(test._conclude(swapped, thresholds, spread))
 
 
-def _range_beside_majority(samples: Samples, quantiles: Sequence[float]) -> tuple[Any, Any] | None:
+def _range_beside_majority(samples: Samples, quantiles: Sequence[float]) -> Ends | None:
     """If most rows have one value: the other rows' quantiles, and the step to that value."""
     majority = samples.majority_place()
     outcome = samples.outcome

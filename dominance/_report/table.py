@@ -12,6 +12,7 @@ from dominance._report.findings import Findings
 from dominance._samples.outcome import Outcome
 from dominance._summaries.bands import format_confidence, name_limits, show_pair
 from dominance._summaries.tables import Figure
+from dominance._types import UserLabel
 
 _VERY_SMALL = 0.001
 
@@ -64,7 +65,7 @@ def _show_row(row: MeasureDifference, outcome: Outcome) -> list[str]:
     return [*values, difference, limits]
 
 
-def explain_differences(findings: Findings, power: int, first: str, second: str) -> str:
+def explain_differences(findings: Findings, power: int, first: UserLabel, second: UserLabel) -> str:
     """`first` and `second` are the words for the two samples."""
     test, outcome = findings.test, findings.samples.outcome
     sentences = [

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from dominance._stored import Stored
+from dominance._types import Fields, UserLabel
 
 # The usual rule of thumb: a difference of fewer standard deviations is too small to matter.
 NEGLIGIBLE_DIFFERENCE = 0.1
@@ -37,15 +38,15 @@ class Balance(Stored):
         Release 0.3.0 did not keep them.
     """
 
-    labels: tuple[Any, ...]
-    covariates: tuple[Any, ...]
-    categories: tuple[Any, ...]
+    labels: tuple[UserLabel, ...]
+    covariates: tuple[UserLabel, ...]
+    categories: tuple[UserLabel, ...]
     before: np.ndarray
     after: np.ndarray
     variances: np.ndarray
     target_means: np.ndarray
-    target: Any
-    target_labels: tuple[Any, ...]
+    target: UserLabel
+    target_labels: tuple[UserLabel, ...]
     basis: str
     n_columns: int
     n_unmatched: tuple[int, ...]
@@ -80,7 +81,7 @@ class Balance(Stored):
             tables[-1].insert(0, "group", pd.Series([label] * len(self.covariates), dtype=object))
         return pd.concat(tables, ignore_index=True)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Fields:
         return {"covariates": self.names, "target": self.target, "basis": self.basis}
 
     def _compare(self, place: int, before: np.ndarray, after: np.ndarray) -> pd.DataFrame:
@@ -103,6 +104,6 @@ class Balance(Stored):
         )
 
 
-def name_covariate(covariate: Any, category: Any = None) -> str:
+def name_covariate(covariate: UserLabel, category: UserLabel = None) -> str:
     name = f"column {covariate}" if isinstance(covariate, int) else str(covariate)
     return name if category is None else f"{name} = {category}"

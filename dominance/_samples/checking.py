@@ -20,6 +20,7 @@ from dominance._samples.values import (
     read_numbers,
     read_weights,
 )
+from dominance._types import Fields, UserData, UserLabel
 
 # For each of a row's entries, what is said if it is missing.
 _GAPS = {
@@ -34,7 +35,9 @@ _GAPS = {
 }
 
 
-def read_input(X: Any, y: Any, arguments: Mapping[str, Any], options: InputOptions) -> Dataset:
+def read_input(
+    X: UserData, y: UserData, arguments: Mapping[str, Any], options: InputOptions
+) -> Dataset:
     """Any form of `fit`'s input, checked. `arguments` are its keywords."""
     groups = split_groups(X, y, arguments, options)
     omit = options.nan_policy == "omit"
@@ -105,7 +108,7 @@ def _count_observations(group: Group) -> int:
     return len(group.values) if counts is None else int(counts.series.sum())
 
 
-def _check_replicates_suit(design: dict[str, Any]) -> None:
+def _check_replicates_suit(design: Fields) -> None:
     if "replicate_weights" not in design:
         return
     if "sample_weight" not in design:
@@ -117,7 +120,7 @@ def _check_replicates_suit(design: dict[str, Any]) -> None:
         )
 
 
-def _refuse_gaps_in_replicates(gaps: np.ndarray, label: Any) -> None:
+def _refuse_gaps_in_replicates(gaps: np.ndarray, label: UserLabel) -> None:
     """Dropping such rows would be wrong where a blank means a weight of 0."""
     if gaps.any():
         raise ValueError(
@@ -126,7 +129,9 @@ def _refuse_gaps_in_replicates(gaps: np.ndarray, label: Any) -> None:
         )
 
 
-def _describe_outcome(members: list[Group], label_name: Any, options: InputOptions) -> Outcome:
+def _describe_outcome(
+    members: list[Group], label_name: UserLabel, options: InputOptions
+) -> Outcome:
     columns = [group.values for group in members]
     check_same_scale([column.series for column in columns], [group.label for group in members])
     categories = named_categories(columns[0].series)
@@ -182,7 +187,7 @@ def _with_partners(masks: list[np.ndarray]) -> list[np.ndarray]:
     return [mask | is_alone for mask in masks]
 
 
-def _refuse_gaps(entry: str, count: Any, label: Any) -> None:
+def _refuse_gaps(entry: str, count: Any, label: UserLabel) -> None:
     if count:
         problem = _GAPS[entry].format(count=count, label=label)
         keep = "Keep them with Balancing(missing='indicator')" if entry == "covariates" else ""

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from dominance._samples import arrow
+from dominance._types import UserData, UserLabel
 
 MAX_VALUES = 2**31 - 1
 
@@ -47,7 +48,7 @@ class Column:
         return self if is_whole else Column(self.series.iloc[rows], self.name)
 
 
-def factorize(series: pd.Series) -> tuple[np.ndarray, list[Any]]:
+def factorize(series: pd.Series) -> tuple[np.ndarray, list[UserLabel]]:
     """Codes and the sorted distinct entries (a categorical's own order). Missing is -1."""
     series = series.astype(float) if series.dtype == np.float16 else series
     try:
@@ -74,7 +75,7 @@ def check_size(size: int, argument: str) -> None:
         )
 
 
-def read_columns(data: Any, argument: str) -> tuple[list[Column], bool]:
+def read_columns(data: UserData, argument: str) -> tuple[list[Column], bool]:
     """The columns of `data`, and whether it was a table rather than one-dimensional."""
     if sparse.issparse(data):
         raise TypeError(f"{argument} is a sparse matrix; pass dense data, such as X.toarray().")
@@ -113,7 +114,7 @@ def read_columns(data: Any, argument: str) -> tuple[list[Column], bool]:
     raise ValueError(f"{argument} must have one or two dimensions; got shape {array.shape}.")
 
 
-def read_column(data: Any, argument: str) -> Column:
+def read_column(data: UserData, argument: str) -> Column:
     columns, _ = read_columns(data, argument)
     if len(columns) != 1:
         raise ValueError(f"{argument} must be one-dimensional; got {len(columns)} columns.")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dominance._samples.columns import Column, read_columns
+from dominance._types import UserData, UserLabel
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,20 +25,20 @@ class CovariateTable:
         return self.rows.size
 
     @property
-    def names(self) -> list[Any]:
+    def names(self) -> list[UserLabel]:
         """Columns without a name are known by their position."""
         return [k if column.name is None else column.name for k, column in enumerate(self.columns)]
 
     def take(self, rows: np.ndarray) -> "CovariateTable":
         return CovariateTable(self.columns, self.rows[rows], self.missing[rows])
 
-    def name_incomplete(self) -> list[Any]:
+    def name_incomplete(self) -> list[UserLabel]:
         """The columns that lack an entry in these rows."""
         pairs = zip(self.names, self.columns, strict=True)
         return [name for name, column in pairs if column.missing[self.rows].any()]
 
 
-def read_covariates(data: Any, argument: str) -> CovariateTable:
+def read_covariates(data: UserData, argument: str) -> CovariateTable:
     if isinstance(data, str) or (isinstance(data, list) and _are_names(data)):
         raise TypeError(
             f"{argument} takes the columns themselves, such as df[{data!r:.60}], not their names."

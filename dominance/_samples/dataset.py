@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from dominance._samples.outcome import Outcome
 from dominance._samples.samples import Replicates, Samples, Survey
 from dominance._samples.sorting import sort_samples
 from dominance._samples.survey import DesignCodes, check_clusters
+from dominance._types import UserLabel
 
 # What needs every single row takes a frequency table of up to this many observations.
 MAX_EXPANDED = 10**7
@@ -83,7 +84,7 @@ class Dataset:
     groups: list[Rows]
     paired: bool
     outcome: Outcome
-    table_names: list[Any] | None
+    table_names: list[UserLabel] | None
     design: DesignCodes | None
     are_separate: bool
     may_be_separate: bool

@@ -21,6 +21,7 @@ from dominance._samples.covariates import read_covariates
 from dominance._samples.labels import choose, name_columns
 from dominance._samples.matrix import read_matrix
 from dominance._samples.options import InputOptions
+from dominance._types import Fields, UserData, UserLabel
 
 _WITH_LABELS = "fit(X, y) with X of shape (n, 1), such as df[['value']] or x.reshape(-1, 1)"
 _TABLE_READERS = {"replicate_weights": read_matrix, "covariates": read_covariates}
@@ -49,7 +50,7 @@ class Group:
 
     label: Hashable
     values: Column
-    design: dict[str, Any]
+    design: Fields
     table_rows: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))
 
     def take(self, rows: np.ndarray) -> "Group":
@@ -66,16 +67,18 @@ class Groups:
 
     members: list[Group]
     paired: bool
-    table_names: list[Any] | None
+    table_names: list[UserLabel] | None
     shape: InputShape
     unlabelled: Group | None = None
     unchosen: Group | None = None
     is_positional: bool = False
     are_apart: bool = False
-    label_name: Any = None
+    label_name: UserLabel = None
 
 
-def split_groups(X: Any, y: Any, arguments: Mapping[str, Any], options: InputOptions) -> Groups:
+def split_groups(
+    X: UserData, y: UserData, arguments: Mapping[str, Any], options: InputOptions
+) -> Groups:
     paired, labels = options.paired, options.labels
     design = {name: value for name, value in arguments.items() if value is not None}
 
@@ -130,7 +133,7 @@ def split_groups(X: Any, y: Any, arguments: Mapping[str, Any], options: InputOpt
 
 
 def _split_by_label(
-    columns: list[Column], y: Any, design: dict[str, Any], options: InputOptions
+    columns: list[Column], y: UserData, design: Fields, options: InputOptions
 ) -> Groups:
     paired = options.paired
     has_ids = "pair_ids" in design
@@ -176,14 +179,14 @@ def _is_numbered(column: Column) -> bool:
     return column.index is not None and column.index.equals(pd.RangeIndex(len(column)))
 
 
-def _by_row(argument: str, data: Any, rows: Column, rows_argument: str) -> Any:
+def _by_row(argument: str, data: UserData, rows: Column, rows_argument: str) -> Any:
     column: Any = _TABLE_READERS.get(argument, read_column)(data, argument)
     check_aligned(column, rows, argument, rows_argument)
     return column
 
 
 def _per_sample(
-    argument: str, data: Any, columns: list[Column], names: list[Any], share_rows: bool
+    argument: str, data: UserData, columns: list[Column], names: list[UserLabel], share_rows: bool
 ) -> list[Column]:
     """A design argument for each sample: its own array, or the one array of their common rows."""
     if isinstance(data, Mapping) and set(data) == set(names):

@@ -1,19 +1,20 @@
 """Naming the samples, and choosing among them."""
 
-from typing import Any
-
 from dominance._samples.columns import Column, listing
+from dominance._types import UserLabel, UserLabels
 
 _DEFAULT_NAMES = ["first", "second"]
 
 
-def name_columns(columns: list[Column], labels: list[Any] | None, is_table: bool) -> list[Any]:
+def name_columns(
+    columns: list[Column], labels: UserLabels | None, is_table: bool
+) -> list[UserLabel]:
     """The samples' own names. Where they have none that tell them apart, `labels` names them."""
     own = [column.name for column in columns]
     if None not in own and len(set(own)) == len(own):
         return own
-    positions = list(range(len(columns)))
-    names: list[Any] = positions
+    positions: list[UserLabel] = list(range(len(columns)))
+    names = positions
     if len(columns) == 2:
         names = [d if name is None else name for name, d in zip(own, _DEFAULT_NAMES, strict=True)]
         if names[0] == names[1]:
@@ -25,11 +26,11 @@ def name_columns(columns: list[Column], labels: list[Any] | None, is_table: bool
     renames = len(labels) == len(names) and all(
         name not in labels or labels.index(name) == place for place, name in enumerate(names)
     )
-    return labels if renames else names
+    return list(labels) if renames else names
 
 
 def choose(
-    found: list[Any], labels: list[Any] | None, many: bool, argument: str, noun: str
+    found: list[UserLabel], labels: UserLabels | None, many: bool, argument: str, noun: str
 ) -> list[int]:
     """The positions in `found` of the samples to compare, first one first."""
     have = f"{argument} has {len(found):,} {noun} ({listing(found, 12)})"

@@ -1,11 +1,11 @@
 """Replicate weights: a table that may be far larger than the data, and so is never copied."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dominance._types import UserData
 from dominance.exceptions import NotNumericError
 
 _ROWS_AT_ONCE = 2**12
@@ -27,7 +27,7 @@ class Matrix:
         return Matrix(self.array, self.rows[rows], self.missing[rows])
 
 
-def read_matrix(data: Any, argument: str) -> Matrix:
+def read_matrix(data: UserData, argument: str) -> Matrix:
     try:
         if isinstance(data, pd.DataFrame) and not all(isinstance(t, np.dtype) for t in data.dtypes):
             array = data.to_numpy(dtype=float, na_value=np.nan)

@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 
 from dominance._parameters import check_choice, check_flag
+from dominance._types import NanPolicy, Threshold, UserLabels
 
 
 @dataclass(frozen=True)
 class InputOptions:
     """Parameters of an estimator and its resampling. `many` allows more than two groups."""
 
-    paired: Any = None
-    labels: Any = None
-    nan_policy: Any = "raise"
-    greater_is_better: Any = True
-    cutoff: Any = None
+    paired: bool | None = None
+    labels: UserLabels | None = None
+    nan_policy: NanPolicy = "raise"
+    greater_is_better: bool = True
+    cutoff: Threshold = None
     nested: bool = False
     separate: bool | None = None
     many: bool = False

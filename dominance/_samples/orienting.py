@@ -1,13 +1,13 @@
 """Two samples' values on one scale, on which greater is better and nothing beats the cutoff."""
 
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from dominance._samples.columns import listing, plain
 from dominance._samples.outcome import Outcome
 from dominance._samples.values import EXACT_IN_FLOAT
+from dominance._types import Threshold, UserLabel
 
 
 def orient(first: np.ndarray, second: np.ndarray, outcome: Outcome) -> list[np.ndarray]:
@@ -23,7 +23,7 @@ def orient(first: np.ndarray, second: np.ndarray, outcome: Outcome) -> list[np.n
     return arrays
 
 
-def check_cutoff(cutoff: Any, categories: list[Any] | None) -> None:
+def check_cutoff(cutoff: Threshold, categories: list[UserLabel] | None) -> None:
     if cutoff is None:
         return
     if categories is not None:

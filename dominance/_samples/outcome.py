@@ -3,9 +3,9 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from dominance._formatting import as_decimal, format_amount, format_ends, format_exactly
+from dominance._types import Threshold, UserLabel
 
 
 @dataclass(frozen=True)
@@ -18,10 +18,10 @@ class Outcome:
     """
 
     greater_is_better: bool = True
-    cutoff: Any = None
-    categories: tuple[Any, ...] | None = None
-    name: Any = None
-    group_name: Any = None
+    cutoff: Threshold = None
+    categories: tuple[UserLabel, ...] | None = None
+    name: UserLabel = None
+    group_name: UserLabel = None
     scores: tuple[float, ...] | None = None
 
     @property
@@ -29,7 +29,7 @@ class Outcome:
         return self.scores or range(len(self.categories or ()))
 
     @property
-    def cutoff_value(self) -> Any:
+    def cutoff_value(self) -> Threshold:
         if self.categories is None:
             return self.cutoff
         return self.category_values[self.categories.index(self.cutoff)]
@@ -39,24 +39,24 @@ class Outcome:
         """Puts what is sorted from worst to best in the order of the user's values, or back."""
         return slice(None, None, 1 if self.greater_is_better else -1)
 
-    def flip(self, values: Any) -> Any:
+    def flip(self, values: Threshold) -> Threshold:
         """From the package's values to the user's, or back."""
         return values if self.greater_is_better else 0 - values
 
-    def category_near(self, value: Any) -> Any:
+    def category_near(self, value: Threshold) -> Threshold:
         """The category that is nearest to one of the user's values."""
         assert self.categories is not None
         distances = [abs(own - value) for own in self.category_values]
         return self.categories[distances.index(min(distances))]
 
-    def show(self, value: Any) -> str:
+    def show(self, value: Threshold) -> str:
         """One of the package's values, as the user knows it."""
         value = self.flip(value)
         if any(value == own for own in self.category_values):
             return str(self.category_near(value))
         return format_amount(value)
 
-    def show_range(self, low: Any, high: Any, inwards: bool = True) -> str:
+    def show_range(self, low: Threshold, high: Threshold, inwards: bool = True) -> str:
         """A range of the user's values, rounded so that it claims no more than it holds."""
         if self.categories is not None:
             # Above first order a range can end between two categories.

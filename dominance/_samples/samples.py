@@ -10,6 +10,7 @@ import numpy as np
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.balance import Balance
 from dominance._samples.outcome import Outcome
+from dominance._types import Fields, LabelPair, UserLabel
 
 Value = TypeVar("Value")
 
@@ -73,7 +74,7 @@ class Survey:
     strata: np.ndarray
     clustered: bool
     sizes: np.ndarray
-    names: list[Any]
+    names: list[UserLabel]
     n_units: int
     n_strata: int
     replicates: tuple[Replicates, Replicates] | None = None
@@ -122,7 +123,7 @@ class Samples:
     first: Margin
     second: Margin
     paired: bool = False
-    labels: tuple[Any, Any] = ("first", "second")
+    labels: LabelPair = ("first", "second")
     survey: Survey | None = None
     n_omitted: tuple[int, int] = (0, 0)
     origin: "Samples | None" = None
@@ -257,7 +258,7 @@ class Samples:
     def without_rows(self) -> "Samples":
         """Just the two distributions: what a fitted test keeps for its plots."""
         first, second = (replace(m, atoms=None, weights=None, counts=None) for m in self.margins)
-        kept: dict[str, Any] = {"outcome": self.outcome, "balance": self.balance}
+        kept: Fields = {"outcome": self.outcome, "balance": self.balance}
         return Samples(self.grid, first, second, self.paired, self.labels, **kept)
 
 

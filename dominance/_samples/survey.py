@@ -5,7 +5,6 @@ two samples still says how much their sizes could have varied.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from dominance._samples.columns import factorize, listing
 from dominance._samples.forms import Group
 from dominance._samples.options import InputOptions
 from dominance._samples.samples import Survey
+from dominance._types import Fields, LabelPair, UserLabel
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class DesignCodes:
     clusters: list[np.ndarray] | None = None
     strata: list[np.ndarray] | None = None
     sizes: np.ndarray | None = None
-    names: list[Any] | None = None
+    names: list[UserLabel] | None = None
     is_shared: np.ndarray | None = None
     group_sizes: np.ndarray | None = None
     share_labels: bool = False
@@ -116,7 +116,7 @@ def read_design(
     def by_group(codes: np.ndarray | None) -> list[np.ndarray] | None:
         return None if codes is None else np.split(codes, np.cumsum(lengths)[:-1])[: len(members)]
 
-    counted: dict[str, Any] = {"names": names, "share_labels": share_labels}
+    counted: Fields = {"names": names, "share_labels": share_labels}
     if strata is not None and clusters is not None:
         if not options.nested:
             _refuse_torn(
@@ -146,7 +146,7 @@ def read_design(
     return DesignCodes(by_group(clusters), by_group(strata), **counted)
 
 
-def check_clusters(survey: Survey, labels: tuple[Any, Any]) -> None:
+def check_clusters(survey: Survey, labels: LabelPair) -> None:
     for count, label in zip(survey.count_units(), labels, strict=True):
         if count < 2:
             raise ValueError(
@@ -155,7 +155,7 @@ def check_clusters(survey: Survey, labels: tuple[Any, Any]) -> None:
             )
 
 
-def _encode(argument: str, groups: list[Group]) -> tuple[np.ndarray | None, list[Any]]:
+def _encode(argument: str, groups: list[Group]) -> tuple[np.ndarray | None, list[UserLabel]]:
     """Codes for all groups' rows, end to end; -1 where a row has no label."""
     if argument not in groups[0].design:
         return None, []
@@ -181,7 +181,9 @@ def _are_split(codes: np.ndarray, parts: np.ndarray) -> np.ndarray:
     return np.asarray(is_split)
 
 
-def _refuse_torn(clusters: np.ndarray, strata: np.ndarray, names: list[Any], copies: int) -> None:
+def _refuse_torn(
+    clusters: np.ndarray, strata: np.ndarray, names: list[UserLabel], copies: int
+) -> None:
     if (torn := np.flatnonzero(_are_split(clusters, strata))).size:
         raise ValueError(
             f"{torn.size:,} of the clusters ({listing(names[k // copies] for k in torn)}) lie in "

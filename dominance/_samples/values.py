@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dominance._samples.columns import Column, check_size, listing
+from dominance._types import UserLabel
 from dominance.exceptions import NotNumericError
 
 EXACT_IN_FLOAT = 2**53
@@ -59,7 +60,7 @@ def read_counts(column: Column, where: str) -> np.ndarray:
     return counts.astype(np.int64)
 
 
-def check_same_scale(columns: list[pd.Series], labels: list[Any]) -> None:
+def check_same_scale(columns: list[pd.Series], labels: list[UserLabel]) -> None:
     """Ordered categories compare by position, which means nothing across two scales."""
     scales = [named_categories(series) for series in columns]
     for scale, label in zip(scales[1:], labels[1:], strict=True):
@@ -71,7 +72,7 @@ def check_same_scale(columns: list[pd.Series], labels: list[Any]) -> None:
             )
 
 
-def named_categories(series: pd.Series) -> list[Any] | None:
+def named_categories(series: pd.Series) -> list[UserLabel] | None:
     """The categories, if they are compared by position rather than as the numbers they are."""
     if not isinstance(series.dtype, pd.CategoricalDtype) or not series.dtype.ordered:
         return None

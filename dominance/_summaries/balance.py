@@ -1,10 +1,9 @@
 """An adjustment for covariates, in words."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 from dominance._samples.balance import Balance
+from dominance._types import UserLabels
 
 
 def name_covariates(balance: Balance, most: float = math.inf) -> str:
@@ -15,7 +14,7 @@ def name_covariates(balance: Balance, most: float = math.inf) -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
-def name_target(balance: Balance, labels: Sequence[Any]) -> str:
+def name_target(balance: Balance, labels: UserLabels) -> str:
     """`labels` are the groups' names as they are to be shown."""
     if (n_groups := len(balance.target_labels)) > 1:
         return "both samples together" if n_groups == 2 else f"all {n_groups} groups together"
@@ -23,7 +22,7 @@ def name_target(balance: Balance, labels: Sequence[Any]) -> str:
     return str(labels[balance.labels.index(target)] if target in balance.labels else target)
 
 
-def describe_balance(balance: Balance | None, labels: Sequence[Any]) -> dict[str, str]:
+def describe_balance(balance: Balance | None, labels: UserLabels) -> dict[str, str]:
     """Named facts for a summary, if there was an adjustment."""
     if balance is None:
         return {}

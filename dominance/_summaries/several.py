@@ -1,7 +1,6 @@
 """The summaries of several tests: a comparison, an invariance check and a ranking."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -19,6 +18,7 @@ from dominance._summaries.single import (
 )
 from dominance._summaries.summary import Summary
 from dominance._summaries.tables import format_pvalue
+from dominance._types import UserLabels
 
 Results = Mapping[str, DominanceResult]
 
@@ -116,7 +116,7 @@ def summarise_invariance(
     )
 
 
-def summarise_ranking(ranking: Ranking, undominated: Sequence[Any]) -> Summary:
+def summarise_ranking(ranking: Ranking, undominated: UserLabels) -> Summary:
     result = ranking.example
     relations = [
         f"{label} may dominate {', '.join(map(str, row.index[row]))}."

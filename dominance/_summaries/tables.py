@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dominance._types import UserLabel
+
 _SMALL_GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega"
@@ -61,7 +63,7 @@ def with_minus_signs(cell: Any) -> Any:
     return Figure(re.sub(r"(?<!e)-(?=\d)", "\u2212", cell)) if isinstance(cell, Figure) else cell
 
 
-def printable(text: Any) -> str:
+def printable(text: object) -> str:
     """One line, without the control characters that would move a cursor or break a table."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", str(text))
 
@@ -153,7 +155,7 @@ def to_latex(table: pd.DataFrame, note: str = "") -> str:
 def _cells(table: pd.DataFrame, escape: Callable[[str], str]) -> tuple[list[list[str]], list[bool]]:
     """The header and rows as escaped text, and which columns are numbers."""
 
-    def show(name: Any, cell: Any) -> str:
+    def show(name: UserLabel, cell: Any) -> str:
         if name in ("first", "second") or not isinstance(cell, Real | np.bool_):
             return printable(cell)
         if cell != cell:

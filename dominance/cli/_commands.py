@@ -11,6 +11,7 @@ from dominance._methods import make_test
 from dominance._parameters import check_execution, check_level, check_order, resolve_seed
 from dominance._report.reference import summarise_reports
 from dominance._summaries.tables import printable
+from dominance._types import Fields
 from dominance.cli._demo import run_demo
 from dominance.cli._loading import Data, find_label, load
 from dominance.cli._messages import foretelling, in_command_words
@@ -155,7 +156,7 @@ def _choose_resampling(options: Namespace) -> Any:
         )
     if options.resampling == "calibrated":
         return dominance.CalibratedPermutation()
-    survey: dict[str, Any] = {
+    survey: Fields = {
         "nested": options.nested,
         "lonely_clusters": options.lonely_clusters or "raise",
         "separate": options.separate,

@@ -1,7 +1,5 @@
 """`dominance demo`: a worked example on the bundled earnings data."""
 
-from typing import Any
-
 from dominance import (
     DominanceComparison,
     DominanceReport,
@@ -10,10 +8,11 @@ from dominance import (
     WMWDominanceTest,
 )
 from dominance._summaries.summary import Summary
+from dominance._types import Fields
 from dominance.datasets import load_cps_earnings
 
 
-def run_demo(settings: dict[str, Any]) -> None:
+def run_demo(settings: Fields) -> None:
     cps = load_cps_earnings()
     earnings = cps[["re78"]]
     schooling = cps["nodegree"].map({0: "graduates", 1: "non-graduates"})

@@ -1,13 +1,13 @@
 """Which of a table's groups are compared."""
 
 from argparse import Namespace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dominance._files.names import fold
 from dominance._samples.columns import listing
+from dominance._types import UserLabel
 from dominance.cli._selecting import warn_of_similar_labels
 from dominance.exceptions import warn
 
@@ -17,7 +17,7 @@ def takes_many_groups(options: Namespace) -> bool:
 
 
 def check_groups(
-    groups: pd.Series, options: Namespace, labels: list[Any] | None, notes: list[str]
+    groups: pd.Series, options: Namespace, labels: list[UserLabel] | None, notes: list[str]
 ) -> None:
     found = list(groups.cat.categories)
     has = f"Column {options.group!r} has {len(found):,} label(s) ({listing(found, 12)})"
@@ -33,14 +33,14 @@ def check_groups(
         warn_of_similar_labels(found, labels)
 
 
-def count_by_group(groups: pd.Series, labels: list[Any] | None) -> dict[str, int]:
+def count_by_group(groups: pd.Series, labels: list[UserLabel] | None) -> dict[str, int]:
     counts = groups.value_counts(sort=False).to_dict()
     return {str(label): counts[label] for label in labels or counts}
 
 
 def without_stray_groups(
-    design: dict[str, Any], is_complete: np.ndarray, reference: str | None
-) -> list[Any] | None:
+    design: dict[str, pd.Series], is_complete: np.ndarray, reference: str | None
+) -> list[UserLabel] | None:
     """The groups that can be tested, if there are others. One stray row must not stop them all."""
     groups = design["y"]
     for key in design.keys() & {"sample_weight", "counts"}:

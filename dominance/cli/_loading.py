@@ -15,6 +15,7 @@ from dominance._files.names import fold, tidy
 from dominance._files.opening import read_table
 from dominance._files.table import ReadOptions, Table
 from dominance._samples.columns import listing
+from dominance._types import Fields, Threshold, UserData, UserLabel
 from dominance.cli._covariates import load_covariates
 from dominance.cli._groups import (
     check_groups,
@@ -42,11 +43,11 @@ _LEFT_OUT = " left out"
 class Data:
     """What `fit` takes, and what there is to say about how it was read."""
 
-    X: Any = None
-    y: Any = None
-    keywords: dict[str, Any] = field(default_factory=dict)
-    labels: list[Any] | None = None
-    cutoff: Any = None
+    X: UserData = None
+    y: UserData = None
+    keywords: Fields = field(default_factory=dict)
+    labels: list[UserLabel] | None = None
+    cutoff: Threshold = None
     margin: float = 0
     missing: dict[str, int] = field(default_factory=dict)
     missing_by_sample: dict[str, dict[str, int]] = field(default_factory=dict)
@@ -85,7 +86,7 @@ def load(options: Namespace, data: Data | None = None) -> Data:
     return data
 
 
-def list_groups(data: Data) -> list[Any]:
+def list_groups(data: Data) -> list[UserLabel]:
     """The labels of the groups in use."""
     return data.labels or (list(data.X) if data.y is None else list(data.y.cat.categories))
 
@@ -210,12 +211,12 @@ def _open(
 
 
 def _restore_survey(
-    design: dict[str, Any],
+    design: Fields,
     whole: TypedTable,
     is_wanted: np.ndarray,
     roles: dict[str, str],
     data: Data,
-) -> dict[str, Any]:
+) -> Fields:
     """The rows that `--where` leaves out get a weight of 0, so their clusters still count."""
     keys = roles.keys() & {"clusters", "strata"}
     units = {key: read_ids(whole[roles[key]]) for key in keys}

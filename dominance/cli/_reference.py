@@ -1,11 +1,10 @@
 """`dominance report --reference`: a report on each other group against one."""
 
-from typing import Any
-
 from sklearn.base import clone
 
 from dominance import DominanceReport
 from dominance._samples.columns import listing
+from dominance._types import UserLabel
 from dominance.cli._loading import Data, list_groups
 
 # A page with more reports than this could not be read.
@@ -13,7 +12,7 @@ _MOST_REPORTS = 50
 
 
 def fit_against_reference(
-    report: DominanceReport, reference: Any, data: Data
+    report: DominanceReport, reference: UserLabel, data: Data
 ) -> list[DominanceReport]:
     """Each report is made at alpha divided by their number, which is Bonferroni's correction."""
     groups = list_groups(data)

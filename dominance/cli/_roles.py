@@ -10,6 +10,7 @@ from dominance._files.labels import read_ids, read_levels
 from dominance._files.names import fold, tidy
 from dominance._files.spelling import is_number
 from dominance._samples.columns import listing
+from dominance._types import Fields
 
 # For each of `fit`'s arguments, the option that names its column.
 _OPTIONS = {
@@ -75,7 +76,7 @@ def read_margin(column: FileColumn, options: Namespace) -> float:
     return float(share)
 
 
-def load_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> dict[str, Any]:
+def load_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> Fields:
     """Everything but the groups and the covariates."""
     design = {
         key: _read_amounts(typed[name]) if key in AMOUNTS else read_ids(typed[name])

@@ -14,6 +14,7 @@ from dominance._files.labels import Labels
 from dominance._files.names import fold
 from dominance._files.spelling import is_number
 from dominance._samples.columns import listing
+from dominance._types import Fields, UserLabel
 from dominance.cli._option_texts import Condition
 from dominance.exceptions import warn
 
@@ -128,15 +129,13 @@ def _line_up_dates(column: FileColumn, condition: Condition) -> tuple[pd.Series,
     return local - offsets, bound - offset
 
 
-def with_whole_design(
-    chosen: dict[str, Any], is_wanted: np.ndarray, whole: dict[str, pd.Series]
-) -> dict[str, Any]:
+def with_whole_design(chosen: Fields, is_wanted: np.ndarray, whole: dict[str, pd.Series]) -> Fields:
     """Put the other rows back, blank but for the `whole` columns, for the design to count."""
     places, everything = np.flatnonzero(is_wanted), pd.RangeIndex(is_wanted.size)
     return {key: own.set_axis(places).reindex(everything) for key, own in chosen.items()} | whole
 
 
-def warn_of_similar_labels(found: list[Any], chosen: list[Any]) -> None:
+def warn_of_similar_labels(found: list[UserLabel], chosen: list[UserLabel]) -> None:
     wanted = set(map(_letters, chosen))
     others = (label for label in found if isinstance(label, str) and label not in chosen)
     if alike := [label for label in others if _letters(label) in wanted]:
@@ -146,7 +145,7 @@ def warn_of_similar_labels(found: list[Any], chosen: list[Any]) -> None:
         )
 
 
-def _letters(label: Any) -> str:
+def _letters(label: UserLabel) -> str:
     """Without accents, wide forms, spaces, or punctuation at the end."""
     plain = (c for c in unicodedata.normalize("NFKD", fold(label)) if not unicodedata.combining(c))
     return "".join(plain).replace(" ", "").rstrip(".,;:")

@@ -19,6 +19,7 @@ from dominance._report.page import render_page
 from dominance._report.reference import publish_differences
 from dominance._saving import check_writable, save_bytes, save_text
 from dominance._summaries import tables
+from dominance._types import Fields
 from dominance.exceptions import import_extra
 from dominance.plot._saving import draw_off_screen
 
@@ -81,7 +82,7 @@ def _is_same_file(target: str, source: str) -> bool:
     return os.path.normcase(os.path.realpath(target)) == os.path.normcase(os.path.realpath(source))
 
 
-def to_json(fits: list[Any], options: Namespace, facts: dict[str, Any]) -> str:
+def to_json(fits: list[Any], options: Namespace, facts: Fields) -> str:
     lead = fits[0]
     document = {"format_version": JSON_VERSION, "package_version": dominance.__version__, **facts}
     document |= {"alpha": options.alpha, "n_bootstrap": lead.n_bootstrap}
@@ -95,7 +96,7 @@ def to_json(fits: list[Any], options: Namespace, facts: dict[str, Any]) -> str:
     return json.dumps(document, indent=2, allow_nan=False)
 
 
-def _describe_fit(fit: Any) -> dict[str, Any]:
+def _describe_fit(fit: Any) -> Fields:
     facts = {name: getattr(fit, f"{name}_") for name in _FINDINGS if hasattr(fit, f"{name}_")}
     if isinstance(fit, dominance.DominanceReport):
         facts["resampling"] = fit.test_.result_.resampling
@@ -115,7 +116,7 @@ def _find_results(fit: Any) -> pd.DataFrame:
     return fit.results_ if hasattr(fit, "results_") else fit._table()
 
 
-def _describe_bands(bands: Any) -> dict[str, Any]:
+def _describe_bands(bands: Any) -> Fields:
     bounds = ("violation_bound", "violation_ratio", "violation_ratio_bound")
     facts = _records(pd.DataFrame([{name: getattr(bands, f"{name}_") for name in bounds}]))[0]
     regions, outcome = bands.regions_, bands.result_.distributions.outcome
@@ -164,7 +165,7 @@ def _save_report(fits: list[Any], path: str, text: str, notes: list[str]) -> Non
             save_text(_TEXT_FORMATS[extension](table, ""), path)
 
 
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+def _records(table: pd.DataFrame) -> list[Fields]:
     """The rows, with None for infinities and NaN, which JSON and Excel cannot hold."""
     return [
         {

@@ -1,12 +1,11 @@
 """The axis of values: named, and scaled so that no tail squeezes the bulk of the data."""
 
-from typing import Any
-
 import numpy as np
 
 from dominance._formatting import format_amount, roundest_between
 from dominance._samples.samples import Samples
 from dominance._summaries.tables import printable
+from dominance._types import Axes
 from dominance.plot._text import PLAIN, Label
 
 # If the middle 90% of the data would get less of the axis than this, the tails are compressed.
@@ -14,7 +13,7 @@ _LEAST_SHARE = 0.4
 _MOST_CATEGORIES = 12
 
 
-def set_value_axis(ax: Any, samples: Samples | None) -> None:
+def set_value_axis(ax: Axes, samples: Samples | None) -> None:
     if samples is None:
         Label.on_x(ax, "Value")
         return
@@ -37,7 +36,7 @@ def set_value_axis(ax: Any, samples: Samples | None) -> None:
     Label.on_x(ax, name)
 
 
-def _compress_tails(ax: Any, values: np.ndarray, pooled: np.ndarray) -> bool:
+def _compress_tails(ax: Axes, values: np.ndarray, pooled: np.ndarray) -> bool:
     levels = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
     first, low, lower, median, upper, high, last = values[
         np.searchsorted(pooled[:-1], levels * pooled[-1])

@@ -1,6 +1,5 @@
 """How far the covariates differ, in their means and as a whole, before and after balancing."""
 
-from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from dominance._formatting import format_percent
 from dominance._parameters import check_choice
 from dominance._samples.balance import NEGLIGIBLE_DIFFERENCE, Balance, name_covariate
 from dominance._summaries.balance import name_target
+from dominance._types import Axes, Canvas, UserLabels
 from dominance.plot._display import BLUE, GREY, ORANGE, Display
 from dominance.plot._text import PLAIN, Label, shorten
 
@@ -27,7 +27,7 @@ class BalanceDisplay(Display):
         For the largest gap between the cdfs. They are None for a fit from release 0.3.0.
     """
 
-    def __init__(self, balance: Balance | None, labels: Sequence[Any] | None = None) -> None:
+    def __init__(self, balance: Balance | None, labels: UserLabels | None = None) -> None:
         if balance is None:
             raise ValueError("The 'balance' plot needs a fit with covariates.")
         self.balance = balance
@@ -38,7 +38,7 @@ class BalanceDisplay(Display):
         """In inches."""
         return 2.2 + 0.22 * min(len(self.balance.covariates), _MOST_ROWS)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         balance = self.balance
         table = balance.to_table()
         n_rows = len(balance.covariates)
@@ -73,7 +73,7 @@ class BalanceDisplay(Display):
         Label.on_top(ax, title, [(self.before_, "Before"), (self.after_, "After")])
         return self
 
-    def _draw_gaps(self, beside: Any, before: np.ndarray, after: np.ndarray) -> None:
+    def _draw_gaps(self, beside: Axes, before: np.ndarray, after: np.ndarray) -> None:
         ax = self.gap_ax_ = _make_room_beside(beside)
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(left=False, labelleft=False)
@@ -83,7 +83,7 @@ class BalanceDisplay(Display):
         Label.on_x(ax, "Largest gap in the whole distribution")
 
 
-def _make_room_beside(ax: Any) -> Any:
+def _make_room_beside(ax: Axes) -> Any:
     """New Axes, in the right part of the place that these had."""
     if (place := ax.get_subplotspec()) is None:
         left, bottom, width, height = ax.get_position().bounds
@@ -94,14 +94,14 @@ def _make_room_beside(ax: Any) -> Any:
     return ax.figure.add_subplot(cells[1])
 
 
-def _count_lines_that_fit(ax: Any) -> int:
+def _count_lines_that_fit(ax: Axes) -> int:
     """In Axes that the user has sized, more names than this would run into each other."""
     place = ax.get_subplotspec()
     box = ax.get_position(original=True) if place is None else place.get_position(ax.figure)
     return max(int(box.height * ax.figure.bbox.height / ax.figure.dpi / _LINE_INCHES), 1)
 
 
-def _draw_rows(ax: Any, before: np.ndarray, after: np.ndarray) -> tuple[Any, Any]:
+def _draw_rows(ax: Axes, before: np.ndarray, after: np.ndarray) -> tuple[Any, Any]:
     """The arrays have a row for each group that is shown, and a column for each covariate."""
     n_groups, n_rows = before.shape
     heights = np.tile(np.arange(n_rows), n_groups)
@@ -117,7 +117,7 @@ def _draw_rows(ax: Any, before: np.ndarray, after: np.ndarray) -> tuple[Any, Any
     return circles, diamonds
 
 
-def plot_balance(balance: Balance | None, kind: str, ax: Any) -> Display:
+def plot_balance(balance: Balance | None, kind: str, ax: Canvas) -> Display:
     """For an estimator whose only other plot is its default."""
     check_choice("kind", kind, ["balance"])
     return BalanceDisplay(balance).plot(ax=ax)

@@ -12,6 +12,7 @@ from dominance._decision.setting import name_side
 from dominance._formatting import format_percent
 from dominance._moved import forward_moved
 from dominance._summaries.bands import format_confidence, name_measure
+from dominance._types import Axes, Canvas, Ends, LabelPair
 from dominance.plot._axis import abbreviate, set_value_axis
 from dominance.plot._display import BLUE, DARK_ORANGE, GREY, ORANGE, Display, step_style
 from dominance.plot._text import PLAIN, Label, cite, shorten
@@ -52,7 +53,7 @@ class BandsDisplay(Display):
     # A report shows its own percentiles. It may also replace a sample's regions with the range in
     # its text, given as that sample's side, the range's ends, and whether the range is certain.
     _percentiles: pd.DataFrame | None = None
-    _stated_ranges: Sequence[tuple[int, tuple[Any, Any], bool]] = ()
+    _stated_ranges: Sequence[tuple[int, Ends, bool]] = ()
 
     def __init__(self, result: BandsResult) -> None:
         self.result = result
@@ -61,7 +62,7 @@ class BandsDisplay(Display):
     def _from_result(cls, result: BandsResult) -> Self:
         return cls(result)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         """Draw on a pair of Axes, on the two halves of a single one, or on a new figure."""
         top, bottom = self._use_two_axes(ax, sharex=False)
         table = self.result.quantiles if self._percentiles is None else self._percentiles
@@ -72,7 +73,7 @@ class BandsDisplay(Display):
         self._plot_quantiles(bottom, table)
         return self
 
-    def _plot_band(self, ax: Any) -> None:
+    def _plot_band(self, ax: Axes) -> None:
         result = self.result
         x = result.grid.astype(float)
         step = step_style(result.greater_is_better) if result.order == 1 else None
@@ -105,14 +106,14 @@ class BandsDisplay(Display):
         _name_sides(ax, result.labels, is_first_positive=False)
         Label.on_top(ax, self._title or f"Where they differ, {result.question}", entries)
 
-    def _ranges_of(self, side: int) -> tuple[list[tuple[Any, Any]], bool]:
+    def _ranges_of(self, side: int) -> tuple[list[Ends], bool]:
         """Where to mark a sample as better, and whether that is shown or only looks so."""
         for stated_side, ends, is_certain in self._stated_ranges:
             if stated_side == side:
                 return [ends], is_certain
         return self.result._regions_of(side), True
 
-    def _mark_lead(self, ax: Any, side: int, ranges: list[tuple[Any, Any]]) -> Any:
+    def _mark_lead(self, ax: Axes, side: int, ranges: list[Ends]) -> Any:
         """A strip along the sample's own edge. Its outline keeps a narrow range visible."""
         spans = []
         grid = self.result.grid.astype(float)
@@ -126,7 +127,7 @@ class BandsDisplay(Display):
         place = {"transform": ax.get_xaxis_transform(), "linewidth": 4, "clip_on": False}
         return ax.broken_barh(spans, (0 if side else 0.99, 0.01), color=_COLOURS[side], **place)
 
-    def _scale_leads(self, ax: Any, largest_leads: list[float]) -> None:
+    def _scale_leads(self, ax: Axes, largest_leads: list[float]) -> None:
         result = self.result
         if result.order == 1:
             name = f"Lead in the share of rows at or {name_side(result.greater_is_better)} a value"
@@ -146,7 +147,7 @@ class BandsDisplay(Display):
         ax.yaxis.set_major_formatter(lambda lead, _: show(lead))
         Label.on_y(ax, name)
 
-    def _plot_quantiles(self, ax: Any, table: pd.DataFrame) -> None:
+    def _plot_quantiles(self, ax: Axes, table: pd.DataFrame) -> None:
         places = 100 * table["level"]
         limits = table[["lower", "upper"]].to_numpy()
         if self._percentiles is None:
@@ -184,7 +185,7 @@ def _give_room_to(kept: Any, hidden: Any) -> None:
             kept.set_subplotspec(grid[:, :])
 
 
-def _stretch_near_zero(ax: Any, size: float, lowest: float, highest: float) -> None:
+def _stretch_near_zero(ax: Axes, size: float, lowest: float, highest: float) -> None:
     """Linear as far as `size`, and logarithmic beyond."""
     ax.set_yscale("symlog", linthresh=size, linscale=0.7)
     step = 10.0 ** math.ceil(math.log10(size / 2))
@@ -194,7 +195,7 @@ def _stretch_near_zero(ax: Any, size: float, lowest: float, highest: float) -> N
     ax.minorticks_off()
 
 
-def _name_sides(ax: Any, labels: tuple[Any, Any], is_first_positive: bool) -> None:
+def _name_sides(ax: Axes, labels: LabelPair, is_first_positive: bool) -> None:
     """Turn the axis so that the first sample is better above zero, and say so on both sides."""
     ax.axhline(0, color=GREY, linewidth=0.8, linestyle="--")
     scale = ax.yaxis.get_transform()

@@ -1,12 +1,13 @@
 """The two cdfs, above their difference."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from dominance._curves.difference import observed_difference
 from dominance._decision.result import DominanceResult
 from dominance._decision.setting import name_side
+from dominance._types import Canvas
 from dominance.plot._axis import set_value_axis
 from dominance.plot._display import (
     BLUE,
@@ -88,7 +89,7 @@ class CDFDisplay(Display):
         flip = samples.outcome.flip
         return cls(result, flip(values), (first, second), flip(knots), difference, contact)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         """Draw on a pair of Axes, on the two halves of a single one, or on a new figure."""
         top, bottom = self._use_two_axes(ax, sharex=True)
 

@@ -1,6 +1,6 @@
 """The check's gap, against its tolerance."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from dominance._decision.check import CheckResult
 from dominance._formatting import format_percent
 from dominance._summaries.bands import name_limits
 from dominance._summaries.check import name_excess, show_limits, show_tolerance
+from dominance._types import Axes, Canvas
 from dominance.plot._axis import set_value_axis
 from dominance.plot._display import DARK_ORANGE, GREEN, GREY, VERMILION, Display, step_style
 from dominance.plot._text import Label, cite
@@ -27,7 +28,7 @@ class CheckDisplay(Display):
     def __init__(self, result: CheckResult) -> None:
         self.result = result
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         result = self.result
         ax = self._use_axes(ax, (6.4, 4.4))
         sign, colour = _BADGES[result.verdict]
@@ -53,7 +54,7 @@ class CheckDisplay(Display):
         self._label(ax)
         return self
 
-    def _plot_gap(self, ax: Any, colour: str) -> None:
+    def _plot_gap(self, ax: Axes, colour: str) -> None:
         result = self.result
         x, step = result.grid.astype(float), step_style(result.greater_is_better)
         limits = result.lower_gaps, result.upper_gaps
@@ -77,7 +78,7 @@ class CheckDisplay(Display):
         for height, text, side in marks:
             ax.text(1.04, height, text, transform=place, va=side, fontsize="small")
 
-    def _label(self, ax: Any) -> None:
+    def _label(self, ax: Axes) -> None:
         result = self.result
         first, second = map(cite, result.labels)
         Label.on_y(ax, "Gap in the share at a value or worse")

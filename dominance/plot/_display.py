@@ -13,6 +13,7 @@ from dominance._decision.verdict import find_verdict
 from dominance._formatting import format_amount
 from dominance._samples.samples import Samples
 from dominance._summaries.tables import format_pvalue
+from dominance._types import Axes, Canvas, LegendEntry, UserData
 from dominance.exceptions import import_extra
 from dominance.plot._text import shorten
 
@@ -45,7 +46,13 @@ class Display(ABC):
 
     @classmethod
     def from_estimator(
-        cls, estimator: Any, X: Any = None, y: Any = None, *, ax: Any = None, **fit_params: Any
+        cls,
+        estimator: Any,
+        X: UserData = None,
+        y: UserData = None,
+        *,
+        ax: Canvas = None,
+        **fit_params: Any,
     ) -> Self:
         """Plot a fitted estimator (or a pipeline that ends in one), or a clone fitted to X, y."""
         if X is not None:
@@ -63,10 +70,10 @@ class Display(ABC):
         raise TypeError(f"{cls.__name__} is not made from an estimator.")
 
     @abstractmethod
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         """Draw on `ax`, or on a new figure."""
 
-    def _use_axes(self, ax: Any, size: tuple[float, float], **layout: Any) -> Any:
+    def _use_axes(self, ax: Canvas, size: tuple[float, float], **layout: Any) -> Any:
         if ax is None:
             pyplot = import_extra("matplotlib.pyplot", "plot", "Plotting")
             _, ax = pyplot.subplots(figsize=size, layout="constrained", **layout)
@@ -75,7 +82,7 @@ class Display(ABC):
             each.spines[["top", "right"]].set_visible(False)
         return ax
 
-    def _use_two_axes(self, ax: Any, sharex: bool) -> np.ndarray:
+    def _use_two_axes(self, ax: Canvas, sharex: bool) -> np.ndarray:
         if ax is not None and np.size(ax) == 1:
             ax = _halve(np.ravel(ax)[0], sharex)
         if ax is not None and np.size(ax) != 2:
@@ -85,7 +92,7 @@ class Display(ABC):
         )
 
 
-def _halve(ax: Any, sharex: bool) -> np.ndarray:
+def _halve(ax: Axes, sharex: bool) -> np.ndarray:
     """Two Axes in the place of one, which stays but is not drawn."""
     ax.set_axis_off()
     if (place := ax.get_subplotspec()) is not None:
@@ -145,9 +152,7 @@ def name_sides(result: DominanceResult) -> list[str]:
     return [f"{shorten(label)} looks {better}" for label in result.labels[::-1]]
 
 
-def mark_violation(
-    ax: Any, x: np.ndarray, y: np.ndarray, sizes: np.ndarray
-) -> list[tuple[Any, str]]:
+def mark_violation(ax: Axes, x: np.ndarray, y: np.ndarray, sizes: np.ndarray) -> list[LegendEntry]:
     """Ring the largest violation, if it is too small to see. Return its entry for the legend."""
     place = int(sizes.argmax())
     is_thin = np.mean(sizes > 0) < 0.02 or sizes[place] < 0.1 * max(-sizes.min(), 1e-300)
@@ -159,8 +164,8 @@ def mark_violation(
 
 
 def plot_difference(
-    display: Any, ax: Any, x: np.ndarray, y: np.ndarray, is_step: bool
-) -> list[tuple[Any, str]]:
+    display: Any, ax: Axes, x: np.ndarray, y: np.ndarray, is_step: bool
+) -> list[LegendEntry]:
     """A curve that the null keeps below 0. Return its entries for the legend."""
     result, reverse = display.result, display.reverse
 
@@ -188,7 +193,7 @@ def plot_difference(
     return entries
 
 
-def mark_contact(ax: Any, edges: np.ndarray, in_contact: np.ndarray) -> Any:
+def mark_contact(ax: Axes, edges: np.ndarray, in_contact: np.ndarray) -> Any:
     """A strip along the bottom, under the cells between `edges` that are in the contact set."""
     changes = np.flatnonzero(np.diff(in_contact, prepend=False, append=False))
     starts = edges[changes[::2]]

@@ -1,9 +1,10 @@
 """Which display a test's result gets."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from dominance._decision.result import DominanceResult
 from dominance._parameters import check_choice
+from dominance._types import Canvas
 from dominance.plot._balance import BalanceDisplay
 from dominance.plot._cdf import CDFDisplay
 from dominance.plot._display import Display
@@ -34,6 +35,6 @@ def make_display(
 
 
 def plot_result(
-    result: DominanceResult, kind: str | None, ax: Any, reverse: DominanceResult | None = None
+    result: DominanceResult, kind: str | None, ax: Canvas, reverse: DominanceResult | None = None
 ) -> Display:
     return make_display(result, kind, reverse).plot(ax=ax)

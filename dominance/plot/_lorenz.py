@@ -1,11 +1,12 @@
 """Two Lorenz curves, above their difference."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from dominance._curves.lorenz_gap import find_gini, observed_shares
 from dominance._decision.result import DominanceResult
+from dominance._types import Canvas
 from dominance.plot._display import (
     BLUE,
     GREY,
@@ -60,7 +61,7 @@ class LorenzDisplay(Display):
             )
         return cls(result)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         """Draw on a pair of Axes, on the two halves of a single one, or on a new figure."""
         result = self.result
         top, bottom = self._use_two_axes(ax, sharex=True)

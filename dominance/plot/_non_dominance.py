@@ -1,11 +1,12 @@
 """The non-dominance test's lead, over its range."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from dominance._decision.bands import NonDominanceResult
 from dominance._summaries.tables import format_pvalue
+from dominance._types import Canvas
 from dominance.plot._axis import set_value_axis
 from dominance.plot._display import GREY, SKY, VERMILION, Display, step_style
 from dominance.plot._text import Label, cite
@@ -47,7 +48,7 @@ class NonDominanceDisplay(Display):
     def _from_result(cls, result: NonDominanceResult) -> Self:
         return cls(result)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         result = self.result
         ax = self._use_axes(ax, (6.4, 4.2))
         errors, style = result.standard_error, "default"

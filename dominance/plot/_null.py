@@ -1,10 +1,11 @@
 """The draws, beside the statistic."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from dominance._decision.result import DominanceResult
+from dominance._types import Canvas
 from dominance.plot._display import SKY, VERMILION, Display, describe_outcome
 from dominance.plot._text import Label
 
@@ -36,7 +37,7 @@ class NullDistributionDisplay(Display):
     def _from_result(cls, result: DominanceResult) -> Self:
         return cls(result)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         result, draws = self.result, self.result.null_distribution
         if draws.size == 0:
             raise ValueError("method='asymptotic' makes no draws to plot; use kind='pp'.")

@@ -1,12 +1,13 @@
 """The matrix of pairwise tests."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from dominance._decision.ranking import Ranking
 from dominance._summaries.single import format_level
+from dominance._types import Canvas
 from dominance.plot._display import BLUE, ORANGE, PURPLE, Display
 from dominance.plot._text import PLAIN, Label, shorten, wrap
 
@@ -59,7 +60,7 @@ class PairwiseDisplay(Display):
         )
         return cls(ranking.pvalues, ranking.rejected, title)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         n = len(self.pvalues)
         side = float(np.clip(2.2 + 0.6 * n, 5.6, 11))
         ax = self._use_axes(ax, (side + 0.6, side))

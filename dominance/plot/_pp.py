@@ -8,6 +8,7 @@ from dominance._curves.pieces import has_few_corners
 from dominance._curves.pp import heights_at, observed_heights, pp_curve
 from dominance._decision.result import DominanceResult
 from dominance._decision.setting import name_side
+from dominance._types import Canvas, Fields
 from dominance.plot._display import (
     BLUE,
     GREY,
@@ -106,7 +107,7 @@ class PPDisplay(Display):
         contact = contact_by_value(result)[samples.second.positions[atoms]]
         return cls(result, curve, contact, grid=grid)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         ax = self._use_axes(ax, (5.4, 6))
         n = self.curve.size
         kept = thin(self.curve)
@@ -122,7 +123,7 @@ class PPDisplay(Display):
         violations = diagonal - heights if self.lorenz else heights - diagonal
 
         def shade(where: np.ndarray, colour: str) -> Any:
-            shape: dict[str, Any] = {"y2": heights, "where": where, "interpolate": True}
+            shape: Fields = {"y2": heights, "where": where, "interpolate": True}
             if step:
                 shape = {"y2": np.where(where, heights, diagonal), "step": step}
             return ax.fill_between(u, diagonal, color=colour, alpha=0.75, linewidth=0, **shape)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dominance._summaries.tables import printable
+from dominance._types import Axes, Canvas
 from dominance.plot._display import (
     BLUE,
     GREEN,
@@ -53,7 +54,7 @@ class RejectionRateDisplay(Display):
         self.rates = rates
         self.x = x
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: Canvas = None) -> Self:
         settings = self.rates.drop(columns=_OUTCOMES, errors="ignore").astype(str).fillna("nan")
         x = settings.nunique().idxmax() if self.x is None else self.x
         if x not in settings:
@@ -95,7 +96,7 @@ class RejectionRateDisplay(Display):
             add_legend(axes[0], entries)
         return self
 
-    def _plot_panel(self, ax: Any, rates: pd.DataFrame, x: str) -> dict[Any, Any]:
+    def _plot_panel(self, ax: Axes, rates: pd.DataFrame, x: str) -> dict[Any, Any]:
         lines = {}
         styles = zip(self.rates["test"].unique(), cycle(_COLOURS), cycle("os^vDPX*h"))
         for name, colour, marker in styles:

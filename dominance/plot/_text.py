@@ -6,6 +6,7 @@ from typing import Any
 
 from dominance._formatting import quote
 from dominance._summaries.tables import printable
+from dominance._types import Axes, LegendEntry, UserLabel
 
 # Without these, matplotlib would typeset a label such as $x_1$.
 PLAIN = {"parse_math": False, "usetex": False}
@@ -16,13 +17,13 @@ _CHARACTER = 0.56
 _NARROW = 230
 
 
-def shorten(label: Any) -> str:
+def shorten(label: UserLabel) -> str:
     """A label that leaves room for the plot. Long ones often differ only at the end."""
     text = printable(label)
     return text if len(text) <= _LONGEST_LABEL else f"{text[:16]}…{text[-11:]}"
 
 
-def cite(label: Any) -> str:
+def cite(label: UserLabel) -> str:
     """A label within a sentence."""
     return quote(shorten(label))
 
@@ -37,7 +38,7 @@ def wrap(text: str, width: int = 60) -> str:
 class Label:
     """A title or an axis label, wrapped to the room that its Axes has at the figure's size."""
 
-    def __init__(self, ax: Any, text: str, place: str, legend: Any = None) -> None:
+    def __init__(self, ax: Axes, text: str, place: str, legend: Any = None) -> None:
         from dominance.plot._fitting import Refitter
 
         self._ax, self._text, self._place, self._legend = ax, text, place, legend
@@ -49,7 +50,7 @@ class Label:
         ax.add_artist(Refitter(self._fit))
 
     @classmethod
-    def on_top(cls, ax: Any, text: str, entries: Sequence[tuple[Any, Any]] = ()) -> "Label":
+    def on_top(cls, ax: Axes, text: str, entries: Sequence[LegendEntry] = ()) -> "Label":
         """A title, with a legend between it and the Axes, where it can cover no curve."""
         place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0.2}
         tight = {"handlelength": 1.3, "handletextpad": 0.5, "columnspacing": 1, "labelspacing": 0.3}
@@ -57,11 +58,11 @@ class Label:
         return cls(ax, text, "top", legend)
 
     @classmethod
-    def on_x(cls, ax: Any, text: str) -> "Label":
+    def on_x(cls, ax: Axes, text: str) -> "Label":
         return cls(ax, text, "x")
 
     @classmethod
-    def on_y(cls, ax: Any, text: str) -> "Label":
+    def on_y(cls, ax: Axes, text: str) -> "Label":
         return cls(ax, text, "y")
 
     def _fit(self) -> None:
@@ -98,7 +99,7 @@ class Label:
         return float(self._legend.get_window_extent().height / self._ax.figure.dpi * 72)
 
 
-def add_legend(ax: Any, entries: Sequence[tuple[Any, Any]], **options: Any) -> Any:
+def add_legend(ax: Axes, entries: Sequence[LegendEntry], **options: Any) -> Any:
     """A legend of (artist, label) pairs, on an Axes or a Figure."""
     # Labels are set afterwards, because matplotlib drops any that starts with an underscore.
     handles = [artist for artist, _ in entries]

@@ -10,6 +10,7 @@ from dominance._parameters import check_number
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.binning import sum_squared_weights
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 from dominance.resampling._bin_masses import draw_bins
 from dominance.resampling._correction import Correction, sum_imbalances
 from dominance.resampling._normal import NormalSampler, make_increasing
@@ -164,7 +165,7 @@ class BinnedSampler(NormalSampler):
                 make_increasing(drawn)
         return [first, second]
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         return self._facts
 
 

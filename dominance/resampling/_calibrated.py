@@ -1,12 +1,12 @@
 """The calibrated permutation: labels shuffled, or pairs swapped, for the whole procedure."""
 
 from collections.abc import Iterator, Set
-from typing import Any
 
 import numpy as np
 
 from dominance._compile import compiled
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 from dominance.resampling._iid import group_units
 from dominance.resampling._multinomial import sfc64
 from dominance.resampling._permutation import count_splits, list_splits
@@ -89,7 +89,7 @@ class Arrangements(Sampler):
     def count_draws(self, requested: int) -> int:
         return self._n_arrangements or requested
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         return {
             "resampling": f"{'all' if self.is_exhaustive else 'random'} calibrated permutations"
         }

@@ -1,11 +1,11 @@
 """Splits of the pooled rows into two samples of the original sizes."""
 
 from collections.abc import Iterator, Set
-from typing import Any
 
 import numpy as np
 
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, CdfPair, Sampler, chunks
 
@@ -68,7 +68,7 @@ class Permutation(Sampler):
             np.cumsum(counts, axis=1, out=cdfs[:, 1:])
             yield cdfs, pooled - cdfs
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         return {"resampling": "all permutations" if self.is_exhaustive else "random permutations"}
 
 

@@ -10,6 +10,7 @@ from scipy import special
 
 from dominance._samples.binning import bin_samples
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 from dominance.resampling._effective_size import DesignEffects, measure_design_effects
 from dominance.resampling._information import Information
 from dominance.resampling._linked_weights import find_widening_for_link
@@ -153,7 +154,7 @@ class DrawPlan:
                 progress.update(block.size)
                 yield result
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         facts = {"seed": self.seed, "n_draws": self.n_draws, **self.sampler.describe()}
         facts["resampling"] += self.remark
         if self.information.scarcity:

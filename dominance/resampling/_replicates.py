@@ -10,6 +10,7 @@ from dominance._compile import compiled
 from dominance._parameters import check_choice, check_flag, check_number
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.samples import Replicates, Samples
+from dominance._types import Fields
 from dominance.exceptions import warn
 from dominance.resampling._correction import Correction
 from dominance.resampling._information import Information, measure_replicates
@@ -95,7 +96,7 @@ class ReplicateWeights(Resampling):
                 lambda c: 0 <= c < np.inf,
             )
 
-    def _input_options(self) -> dict[str, Any]:
+    def _input_options(self) -> Fields:
         return {"separate": self.separate}
 
     def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
@@ -212,7 +213,7 @@ class ReplicateSampler(NormalSampler):
             masses.append(sums.T)
         self._use_masses(self._in_order((masses[0], masses[1])))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         return {"resampling": "replicate weights", "degrees_of_freedom": self._rank}
 
 

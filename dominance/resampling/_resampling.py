@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Set
 from enum import Enum
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from dominance._configurable import Configurable
 from dominance._samples.dataset import MAX_EXPANDED
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 from dominance.resampling._sampler import Sampler
 
 
@@ -47,7 +48,7 @@ class Resampling(Configurable, ABC):
     def _check_parameters(self) -> None:
         pass
 
-    def _input_options(self) -> dict[str, Any]:
+    def _input_options(self) -> Fields:
         """How the design's columns are to be read."""
         return {}
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from dominance._compile import compiled
 from dominance._samples.samples import Margin, Samples
+from dominance._types import Fields
 from dominance.resampling._information import Information
 
 # A block is one joblib task, usually with one random stream. A stream's size is part of the
@@ -94,7 +95,7 @@ class Sampler(ABC):
     def _resample(self, block: Block) -> Iterator[CdfPair]:
         """Chunks of draws, leading sample first."""
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         """The design's fields of the result."""
         return {"resampling": "bootstrap"}
 

@@ -1,7 +1,7 @@
 """Politis and Romano's stationary bootstrap, for time series."""
 
 from collections.abc import Iterator, Sequence, Set
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from scipy import fft, stats
@@ -9,6 +9,7 @@ from scipy import fft, stats
 from dominance._compile import compiled
 from dominance._parameters import check_number
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 from dominance.exceptions import import_extra
 from dominance.resampling._information import Information, round_off
 from dominance.resampling._multinomial import sfc64
@@ -129,7 +130,7 @@ class StationarySampler(SeriesSampler):
         series = [scores[0] + scores[1]] if self._paired else scores
         return sum(map(_variance_of_sum, series, self._lengths))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         return {"resampling": "stationary bootstrap", "block_length": self._lengths}
 
 

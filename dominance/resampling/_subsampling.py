@@ -1,12 +1,12 @@
 """Subsampling: each draw keeps one block of consecutive rows. Nothing is random."""
 
 from collections.abc import Iterator, Set
-from typing import Any
 
 import numpy as np
 
 from dominance._parameters import check_count
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, Sampler, chunks
 from dominance.resampling._stationary import SeriesSampler
@@ -71,5 +71,5 @@ class Subsampling(SeriesSampler):
                     row[start : start + size] = 1
             yield kept
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         return {"resampling": "subsampling", "block_length": self._sizes}

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
 from dominance._parameters import check_choice, check_flag
 from dominance._samples.columns import listing
 from dominance._samples.samples import Margin, Samples, Survey
+from dominance._types import Fields
 from dominance.resampling._correction import Correction, multiply, padded, sum_imbalances
 from dominance.resampling._iid import IndependentBootstrap, MultinomialSampler, PairedBootstrap
 from dominance.resampling._information import measure_units
@@ -77,7 +78,7 @@ class SurveyBootstrap(Resampling):
         check_flag("separate", self.separate, or_none=True)
         check_choice("lonely_clusters", self.lonely_clusters, get_args(LonelyClusters))
 
-    def _input_options(self) -> dict[str, Any]:
+    def _input_options(self) -> Fields:
         return {"nested": self.nested, "separate": self.separate}
 
     def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
@@ -147,7 +148,7 @@ class SurveyVariance:
         squares = squares + self.n_empty * means**2
         return float(self.inflation * np.sum(self.factors * squares))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         survey = self.survey
         if not survey.clustered:
             return {}
@@ -233,7 +234,7 @@ class SurveySampler(MultinomialSampler):
         if self._is_increasing:
             make_increasing(drawn)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         return {"resampling": "survey bootstrap", **self._design.describe()}
 
 

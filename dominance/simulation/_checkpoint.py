@@ -5,11 +5,11 @@ import time
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from dominance._saving import save_bytes, save_text
+from dominance._types import Fields
 from dominance.exceptions import warn
 
 FORMAT = "dominance study checkpoint"
@@ -36,9 +36,7 @@ class Checkpoint:
     def seed(self) -> int | None:
         return None if self._stored is None else self._stored["settings"].get("seed")
 
-    def start(
-        self, settings: dict[str, Any], shape: tuple[int, int, int], generated: list[str]
-    ) -> None:
+    def start(self, settings: Fields, shape: tuple[int, int, int], generated: list[str]) -> None:
         """Resume if the file is from these settings, and refuse it if not.
 
         `generated` has the start of each design's fingerprint, which no release can change.
@@ -53,7 +51,7 @@ class Checkpoint:
                 self._start_over(corrected)
         self.save()
 
-    def _check_settings(self, contents: dict[str, Any], generated: list[str]) -> list[int]:
+    def _check_settings(self, contents: Fields, generated: list[str]) -> list[int]:
         """Return the designs on which an earlier release computed something else."""
         stored = contents["settings"]
         # Printed parameters may be abridged, so they stand in only where there are no digests.
@@ -93,13 +91,13 @@ class Checkpoint:
 
     def save(self) -> None:
         progress = {"done": self.done.tolist(), "rejections": self.rejections.tolist()}
-        contents: dict[str, Any] = {"format": FORMAT, "version": VERSION, "release": self._release}
+        contents: Fields = {"format": FORMAT, "version": VERSION, "release": self._release}
         contents |= {"settings": self._settings, **progress}
         save_text(json.dumps(contents), self._path)
         self._saved_at = time.monotonic()
 
 
-def _load(path: Path) -> dict[str, Any]:
+def _load(path: Path) -> Fields:
     try:
         # Reading a pipe would wait for ever.
         stored = json.loads(path.read_bytes()) if path.is_file() else None

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from dominance._parameters import check_choice, check_count, check_number
+from dominance._types import Fields
 
 Family = Literal[
     "equal", "interior_null", "boundary_null", "shift_alternative", "crossing_alternative"
@@ -92,7 +93,7 @@ class PPDesign:
     def paired(self) -> bool:
         return self.rho != 0
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         """This design's columns in the results."""
         n1, n2 = self.sizes
         return {"design": self.family, "gamma": self.gamma, "rho": self.rho, "n1": n1, "n2": n2}
@@ -148,7 +149,7 @@ class CustomDesign:
         if not callable(self.generate):
             raise TypeError(f"generate must be a function of a Generator; got {self.generate!r}.")
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fields:
         """This design's columns in the results."""
         name = self.name or getattr(self.generate, "__name__", "custom")
         return {"design": name, **self.parameters}

@@ -18,6 +18,7 @@ from dominance._samples.checking import read_input
 from dominance._samples.options import InputOptions
 from dominance._samples.samples import Samples
 from dominance._samples.sorting import sort_samples
+from dominance._types import UserData
 from dominance.simulation._designs import Design
 
 _KEYWORDS = ["sample_weight", "clusters", "strata", "counts", "replicate_weights", "covariates"]
@@ -64,7 +65,7 @@ class Study:
         ]
         return [keys.index(key) for key in keys]
 
-    def _read(self, data: Any, paired: bool, lead: TwoSampleEstimator) -> Samples:
+    def _read(self, data: UserData, paired: bool, lead: TwoSampleEstimator) -> Samples:
         first, second, *rest = data
         keep_rows = any(test._needs_row_order() for test in self.tests)
         is_plain = not (rest or lead.adjustment) and lead.greater_is_better and lead.cutoff is None

@@ -12,13 +12,13 @@ from tqdm.auto import tqdm
 
 from dominance._bands.non_dominance import NonDominanceTest
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import RandomState
 from dominance._fit.members import Tests, check_is_test, name_tests
 from dominance._identity import digest_of, without_addresses
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import check_count, check_execution, check_level, resolve_seed
 from dominance._stored import Stored
 from dominance._summaries.tables import to_html, to_text
+from dominance._types import Canvas, Fields, RandomState
 from dominance.plot import RejectionRateDisplay
 from dominance.resampling._parallel import map_tasks
 from dominance.simulation._checkpoint import DIGESTS, FINGERPRINTS, Checkpoint
@@ -53,7 +53,7 @@ class StudyResult(Stored):
     rates: pd.DataFrame
     seed: int
 
-    def plot(self, x: str | None = None, *, ax: Any = None) -> RejectionRateDisplay:
+    def plot(self, x: str | None = None, *, ax: Canvas = None) -> RejectionRateDisplay:
         """Rejection rates against the column `x`: a line for each test, a panel for each rest."""
         return RejectionRateDisplay(self.rates, x).plot(ax=ax)
 
@@ -158,7 +158,7 @@ def _check_designs(designs: Any) -> list[Design]:
 
 def _describe_settings(
     study: Study, names: list[str], repetitions: int, n_bootstrap: int
-) -> dict[str, Any]:
+) -> Fields:
     """The parameters that decide the numbers."""
     designs = [(design.describe(), design.paired) for design in study.designs]
     tests = list(zip(names, study.tests, strict=True))

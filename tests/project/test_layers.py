@@ -9,6 +9,7 @@ from dominance._methods import NAMES, make_test
 PACKAGE = Path(dominance.__file__).parent
 LAYERS = [
     *[
+        "_types",
         "exceptions",
         "_kernel_cache",
         "_compile",
