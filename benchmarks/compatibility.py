@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 import dominance
+from dominance._fit.members import adapt
+from dominance._fit.setup import setup_of
 from dominance.resampling._resampling import Feature
 
 RESAMPLINGS = {
@@ -51,7 +53,7 @@ def _works(method: Any, resampling: Any) -> bool:
     """At the method's lowest order."""
     if not hasattr(method, "resampling"):
         return False
-    return method._adapted(None, resampling)._needs() <= resampling._takes
+    return setup_of(adapt(method, None, resampling)).needs <= resampling._takes
 
 
 def _mark(works: bool) -> str:
@@ -62,11 +64,11 @@ def _list_orders(method: Any) -> str:
     if isinstance(method, dominance.LorenzDominanceTest):
         return "inequality"
     if not hasattr(method, "order"):
-        return str(method._order())
+        return str(setup_of(method).order)
 
     def is_valid(order: int) -> bool:
         try:
-            method._adapted(order, None)._check_parameters()
+            adapt(method, order, None)
         except ValueError:
             return False
         return True

@@ -25,7 +25,12 @@ from dominance import (
     DonaldHsuTest,
     WMWDominanceTest,
 )
+from dominance._bands.band_limits import find_bands
 from dominance._fit.base import fit_together
+from dominance._fit.setup import setup_of
+from dominance._parameters import resolve_seed
+from dominance._samples.forms import FitInput
+from dominance._samples.samples import Samples
 from dominance.datasets import load_cps_earnings
 from dominance.exceptions import collecting_warnings
 
@@ -96,21 +101,34 @@ def unrelated(rng: np.random.Generator, n: int) -> Data:
     return values, groups, {"covariates": rng.normal(size=(n, 4))}
 
 
+def read_samples(test: CombinedTest, data: Data) -> Samples:
+    """With the test's warnings."""
+    values, groups, keywords = data
+    setup = setup_of(test)
+    samples = setup.select(setup.read(FitInput(values[:, None], groups, keywords)))
+    setup.warn_of(samples)
+    return samples
+
+
+def is_band_empty(bands: DominanceBands, samples: Samples) -> bool:
+    """Whether it shows neither sample to be better anywhere."""
+    return find_bands(setup_of(bands), samples, bands.random_state).regions.empty
+
+
 def run_tests(
     data: Data, rng: np.random.Generator, order: int = 1, with_band: bool = False, **params: Any
 ) -> dict[str, bool]:
     """Whether each test rejects that group 0 dominates group 1. The weights are fitted once."""
-    values, groups, keywords = data
-    params |= {"n_bootstrap": DRAWS, "random_state": rng}
+    params |= {"n_bootstrap": DRAWS, "random_state": resolve_seed(rng), "n_jobs": 1}
     tests = {"WMW": WMWDominanceTest(**params)} if order == 1 else {}
     tests["Donald-Hsu"] = DonaldHsuTest(order=order, **params)
     tests["Combined"] = CombinedTest(order=order, **params)
     with collecting_warnings() as warnings:
-        samples, seed = tests["Combined"]._start(values[:, None], groups, keywords)
-    fit_together([(test, samples, seed) for test in tests.values()], n_jobs=1, verbose=False)
+        samples = read_samples(tests["Combined"], data)
+    fit_together([(test, samples) for test in tests.values()])
     found = {name: test.reject_ for name, test in tests.items()}
     if with_band:
-        found["band covers"] = DominanceBands(order, **params)._find(samples, seed).regions.empty
+        found["band covers"] = is_band_empty(DominanceBands(order, **params), samples)
         found["warned"] = bool(warnings)
     return found
 
@@ -130,19 +148,19 @@ def judge_silent_errors(
 ) -> dict[str, bool]:
     """Which claims are false without a warning. Each test is made in both directions."""
     design, params = case
-    values, groups, keywords = design(rng)
-    params = {"n_bootstrap": FEWER_DRAWS, "random_state": rng, **params}
+    data = design(rng)
+    params = {"n_bootstrap": FEWER_DRAWS, "random_state": resolve_seed(rng), "n_jobs": 1, **params}
     with collecting_warnings() as warnings:
         try:
-            samples, seed = CombinedTest(**params)._start(values[:, None], groups, keywords)
+            samples = read_samples(CombinedTest(**params), data)
         except ValueError as error:
             if not str(error).startswith(REFUSALS):
                 raise
             return {"refused": True}
     tests = [kind(**params) for _ in range(2) for kind in (DonaldHsuTest, CombinedTest)]
     sides = samples, samples, samples.swapped(), samples.swapped()
-    fit_together([(t, side, seed) for t, side in zip(tests, sides, strict=True)], 1, False)
-    wrong = {"band misses": not DominanceBands(**params)._find(samples, seed).regions.empty}
+    fit_together(list(zip(tests, sides, strict=True)))
+    wrong = {"band misses": not is_band_empty(DominanceBands(**params), samples)}
     for suffix, (donald_hsu, combined) in {"": tests[:2], ", reversed": tests[2:]}.items():
         wrong[f"WMW{suffix}"] = combined.tests_["WMW (modified)"].reject_
         wrong[f"Donald-Hsu{suffix}"] = donald_hsu.reject_

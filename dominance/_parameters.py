@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from dominance._types import RandomState
+
 MAX_DRAWS = 10**8
 MAX_ORDER = 10
 
@@ -90,14 +92,19 @@ def check_execution(n_jobs: Any, verbose: Any) -> None:
         raise TypeError(f"verbose must be True or False; got {verbose!r}.")
 
 
-def resolve_seed(random_state: Any) -> int:
+def check_random_state(random_state: object) -> None:
+    if not isinstance(random_state, np.random.Generator | np.random.RandomState | None):
+        rule = "None, a whole number from 0, a numpy Generator or a RandomState"
+        check_number("random_state", random_state, rule, lambda seed: seed >= 0, whole=True)
+
+
+def resolve_seed(random_state: RandomState) -> int:
     """One integer that fixes every draw. NumPy's global state is neither read nor changed."""
+    check_random_state(random_state)
     if random_state is None:
         return secrets.randbits(32)
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**53))
     if isinstance(random_state, np.random.RandomState):
         return int(random_state.randint(2**53, dtype=np.int64))
-    rule = "None, a whole number from 0, a numpy Generator or a RandomState"
-    check_number("random_state", random_state, rule, lambda seed: seed >= 0, whole=True)
     return int(random_state)

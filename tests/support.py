@@ -9,6 +9,8 @@ from hypothesis import settings
 
 import dominance
 from dominance import InvarianceCheck, LMWTest, LSWTest, NonDominanceTest, StationaryBootstrap
+from dominance._fit.setup import setup_of
+from dominance._samples.forms import FitInput
 
 # These lists come from the public names, so that a new estimator meets every shared contract.
 _PUBLIC = [getattr(dominance, name) for name in dominance.__all__]
@@ -34,6 +36,12 @@ def quick(kind, *args, **params):
     if issubclass(getattr(kind, "func", kind), InvarianceCheck) and not args:
         args = (LSWTest(),)
     return partial(kind, n_bootstrap=200, random_state=0)(*args, **params)
+
+
+def read_samples(estimator, X, y, design=None, many=False):
+    """The estimator's setup, and the samples that a fit would start from."""
+    setup = setup_of(estimator)
+    return setup, setup.select(setup.read(FitInput(X, y, design or {}), many))
 
 
 def examples(count):

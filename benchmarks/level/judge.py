@@ -1,6 +1,6 @@
 """Every claim that the package makes about one data set, checked against the truth."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -23,10 +23,15 @@ from dominance import (
     NumericalDeltaTest,
     WMWDominanceTest,
 )
+from dominance._bands.smallest_lead import find_non_dominance
 from dominance._decision.bands import BandsResult
-from dominance._fit.base import DominanceTest
 from dominance._fit.drawing import draw_all
+from dominance._fit.estimator import SHARED
+from dominance._fit.procedure import Procedure
+from dominance._fit.setup import setup_of
 from dominance._report.differences import MeasureDifference
+from dominance._report.parts import choose_parts, fit_parts, warn_of_parts
+from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
 from dominance.exceptions import collecting_warnings
 
@@ -65,15 +70,15 @@ def judge(
         return only is None or any(name.startswith(starts) for name in only)
 
     values, groups, keywords = design(rng)
-    arguments = {"pair_ids": None, **keywords}
     settings = design.parameters() | {"n_bootstrap": DRAWS, "random_state": rng, "n_jobs": 1}
     report = DominanceReport(design.order, **settings)
     try:
         # Reading and balancing the data once for all estimators saves most of the time.
         with collecting_warnings() as of_input:
-            samples = report._select(report._read(values[:, None], groups, arguments))
+            setup = setup_of(report)
+            samples = setup.select(setup.read(FitInput(values[:, None], groups, keywords)))
         seed = int(rng.integers(2**32))
-        tests = [test for test in choose_tests(design, settings) if is_wanted(test._name())]
+        tests = [test for test in choose_tests(design, settings) if is_wanted(test.name)]
         claims = list(_judge_tests(design, samples, tests, seed))
         if is_wanted("Non-dominance"):
             claims += _judge_non_dominance(design, samples, settings, seed)
@@ -91,13 +96,13 @@ def is_refusal(error: ValueError) -> bool:
     return any(refusal in str(error) for refusal in _REFUSALS)
 
 
-def _warnings_of(estimator: Any, samples: Samples) -> list[str]:
+def _warnings_of(warn_of: Callable[..., None], *arguments: Any) -> list[str]:
     with collecting_warnings() as warnings:
-        estimator._warn_of(samples)
+        warn_of(*arguments)
     return warnings
 
 
-def choose_tests(design: Design, settings: dict[str, Any]) -> list[DominanceTest]:
+def choose_tests(design: Design, settings: dict[str, Any]) -> list[Procedure]:
     """Every test that takes the design and whose null is true, with its default tuning."""
     order = design.order
     tests = [kind(order=order, **settings) for kind in (*_AT_EITHER_ORDER, CombinedTest)]
@@ -107,19 +112,19 @@ def choose_tests(design: Design, settings: dict[str, Any]) -> list[DominanceTest
     if isinstance(design.sampling, Series):
         own = {name: settings[name] for name in settings if name != "resampling"}
         tests.append(LMWTest(order=order, **own))
-    return [test for test in tests if test._suits_its_resampling()]
+    return [test for test in map(setup_of, tests) if test.suits_its_resampling]
 
 
 def _judge_tests(
-    design: Design, samples: Samples, tests: list[DominanceTest], seed: int
+    design: Design, samples: Samples, tests: list[Procedure], seed: int
 ) -> Iterator[Claim]:
     directions = {"": samples}
     if design.outcome.null == EQUAL:
         directions[", reversed"] = samples.swapped()
-    tests = [test for test in tests if not test._objection(samples)]
-    warnings = {test: _warnings_of(test, samples) for test in tests}
+    tests = [test for test in tests if not test.objection(samples)]
+    warnings = {test.name: _warnings_of(test.warn_of, samples) for test in tests}
     jobs = [
-        (test, suffix, test._prepare(own, seed))
+        (test, suffix, test.prepare(own, seed))
         for test in tests
         for suffix, own in directions.items()
     ]
@@ -127,16 +132,16 @@ def _judge_tests(
     for (test, suffix, prepared), drawn in zip(jobs, all_draws, strict=True):
         prepared, draws = prepared.with_draws(drawn)
         is_rejected = prepared.find_pvalue(draws) <= test.alpha
-        yield Claim(test._name() + suffix, is_rejected, warnings[test])
+        yield Claim(test.name + suffix, is_rejected, warnings[test.name])
 
 
 def _judge_non_dominance(
     design: Design, samples: Samples, settings: dict[str, Any], seed: int
 ) -> Iterator[Claim]:
-    test, truth = NonDominanceTest(design.order, **settings), _find_truth(design.outcome)
+    test, truth = setup_of(NonDominanceTest(design.order, **settings)), _find_truth(design.outcome)
     with collecting_warnings() as warnings:
-        test._warn_of(samples)
-        result = test._find(samples, seed)
+        test.warn_of(samples)
+        result = find_non_dominance(test, samples, seed)
     ranges = [result.range] * result.reject + [result.established_range]
     is_wrong = not all(truth.leads_throughout(*ends, design.order) for ends in ranges if ends)
     yield Claim("Non-dominance", is_wrong, warnings)
@@ -147,17 +152,22 @@ def _judge_report(
 ) -> Iterator[Claim]:
     """The report's band is the one that `DominanceBands` gives, and is judged by its warnings."""
     truth = _find_truth(design.outcome)
+    parameters = {name: getattr(report, name) for name in [*SHARED, "resampling"]}
+    parameters["random_state"] = seed
     with collecting_warnings() as of_finding:
-        parts = report._fit_parts(samples, design.order, report._settings(samples, seed))
-        parts.test._warn_of(samples)
+        test, bands = choose_parts(samples, design.order, parameters)
+        parts = fit_parts(samples, test, bands, report.quantiles)
+        setup_of(test).warn_of(samples)
     findings = parts.findings
     is_first_wrong = 0 in findings.better_sides and design.outcome.null == EQUAL
     if findings.non_dominance is not None and findings.is_better_throughout(0):
         is_first_wrong = not truth.leads_throughout(*findings.non_dominance.range, design.order)
     yield Claim("Report, first better", is_first_wrong, of_finding)
     yield Claim("Report, second better", 1 in findings.better_sides, of_finding)
-    yield from _judge_band(parts.bands.result_, truth, _warnings_of(parts.bands, samples))
-    of_limits = _warnings_of(report, samples)
+    yield from _judge_band(
+        parts.bands.result_, truth, _warnings_of(setup_of(bands).warn_of, samples)
+    )
+    of_limits = _warnings_of(warn_of_parts, samples, test, bands)
     for place, row in enumerate(findings.differences):
         name = f"share {place}" if row.is_share else row.measure
         is_covered = _covers(row.lower, row.upper, _true_difference(row, truth))

@@ -1,28 +1,24 @@
 """A simultaneous confidence band for the difference of two cdfs, and what follows from it."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, overload
+from collections.abc import Sequence
+from typing import Literal, overload
 
 import numpy as np
 import pandas as pd
-from scipy import special
 from sklearn.utils.validation import check_is_fitted
 
 from dominance._balancing.parameters import Balancing
-from dominance._bands.quantiles import read_at_quantiles, tabulate_quantiles
-from dominance._curves.moments import CurveReader
+from dominance._bands.band_limits import BandSetup, find_bands
 from dominance._decision.bands import BandsResult
 from dominance._fit.exports import Exports
-from dominance._fit.two_samples import TwoSampleEstimator
-from dominance._parameters import check_levels, check_order
-from dominance._samples.samples import Samples
-from dominance._standard_errors.deviations import Estimator
-from dominance._standard_errors.measuring import Measured, measure_band
-from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresholds
+from dominance._fit.two_samples import TwoSampleEstimator, keep_result
+from dominance._parameters import check_levels, resolve_seed
+from dominance._samples.forms import FitInput
+from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._summaries.bands import summarise_bands
 from dominance._summaries.publication import publish_quantiles
 from dominance._summaries.summary import Summary
-from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.plot import BandsDisplay, Display
 from dominance.plot._balance import plot_balance
 from dominance.resampling._resampling import Feature, Resampling
@@ -108,7 +104,6 @@ class DominanceBands(Exports, TwoSampleEstimator):
     violation_ratio_: float
     violation_ratio_bound_: float
     n_samples_: tuple[int, int]
-    _asks = (Feature.STANDARD_ERRORS,)
 
     def __init__(
         self,
@@ -160,102 +155,13 @@ class DominanceBands(Exports, TwoSampleEstimator):
     def _publication(self) -> tuple[pd.DataFrame, str]:
         return publish_quantiles(self.result_)
 
-    def _name(self) -> str:
-        return "DominanceBands"
-
-    def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER_WITH_ERRORS)
+    def _set_up(self) -> BandSetup:
+        shared = self._check_shared(
+            Feature.STANDARD_ERRORS, order=self.order, highest_order=MAX_ORDER_WITH_ERRORS
+        )
         check_levels("quantiles", self.quantiles)
-        super()._check_parameters()
+        return BandSetup(**shared, name="DominanceBands", levels=np.array(self.quantiles, float))
 
-    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
-        self._keep_result(self._find(*self._start(X, y, arguments)))
-
-    def _find(self, samples: Samples, seed: int) -> BandsResult:
-        thresholds = Thresholds.of(samples, self.order, self._bind(samples, seed))
-        return self._conclude(samples, thresholds, self._draw(thresholds))
-
-    def _draw(
-        self,
-        thresholds: Thresholds,
-        more_readers: Sequence[tuple[CurveReader, CurveReader]] = (),
-        estimator: Estimator | None = None,
-    ) -> Measured:
-        """The spreads at the thresholds and at the quantiles, and then at any further readers."""
-        at_quantiles = read_at_quantiles(thresholds.drawn, np.array(self.quantiles, dtype=float))
-        readers = at_quantiles, *more_readers
-        return measure_band(
-            thresholds, readers, estimator, n_jobs=self.n_jobs, verbose=self.verbose
-        )
-
-    def _conclude(
-        self, samples: Samples, thresholds: Thresholds, measured: Measured
-    ) -> BandsResult:
-        spread, at_quantiles = measured.spreads[:2]
-        plan = thresholds.plan
-        # With few values the draws can be too coarse to reach even the pointwise critical value.
-        largest = np.quantile(measured.maxima, 1 - self.alpha, method="higher")
-        radius = plan.critical_value(min(special.ndtr(-largest), self.alpha / 2))
-        below, above = spread.margins(special.ndtr(-radius))
-        lower = thresholds.curve - thresholds.spread_out(thresholds.unit * below)
-        upper = thresholds.curve + thresholds.spread_out(thresholds.unit * above)
-        ratio_bound = _positive_share(thresholds.knots, upper, self.order, if_no_area=1.0)
-        if self.order == 1:
-            # Two shares cannot differ by more than 1.
-            lower = np.maximum(lower, -1)
-            upper = np.minimum(upper, 1)
-
-        # Šidák's correction makes the limits hold for all the quantiles at once.
-        levels = np.array(self.quantiles, dtype=float)
-        quantile_radius = plan.critical_value((1 - (1 - self.alpha) ** (1 / levels.size)) / 2)
-
-        rising, rows = samples.outcome.rising, thresholds.rows
-        knots = samples.outcome.flip(thresholds.knots)
-        return BandsResult(
-            **self._describe(samples, plan),
-            grid=knots[rows][rising],
-            curve=thresholds.curve[rows][rising],
-            standard_error=thresholds.unit * np.sqrt(spread.variances[2])[rising],
-            lower=lower[rows][rising],
-            upper=upper[rows][rising],
-            regions=_find_regions(samples, knots[rising], lower[rising], upper[rising]),
-            quantiles=tabulate_quantiles(samples, at_quantiles, levels, quantile_radius),
-            violation_bound=float(upper.max()),
-            reverse_violation_bound=float(-lower.min()),
-            violation_ratio=_positive_share(thresholds.knots, thresholds.curve, self.order, np.nan),
-            violation_ratio_bound=ratio_bound,
-            critical_value=radius,
-        )
-
-
-def _find_regions(
-    samples: Samples, knots: np.ndarray, lower: np.ndarray, upper: np.ndarray
-) -> pd.DataFrame:
-    """The runs of knots at which the whole band is on one side of 0."""
-    signs = (lower > 0).view(np.int8) - (upper < 0).view(np.int8)
-    starts = np.append(0, np.flatnonzero(signs[1:] != signs[:-1]) + 1)
-    stops = np.append(starts[1:], signs.size) - 1
-    is_region = signs[starts] != 0
-    starts, stops = starts[is_region], stops[is_region]
-    better = pd.Series([samples.labels[int(sign > 0)] for sign in signs[starts]], dtype=object)
-    return pd.DataFrame({"start": knots[starts], "stop": knots[stops], "better": better})
-
-
-def _positive_share(knots: np.ndarray, curve: np.ndarray, order: int, if_no_area: float) -> float:
-    """The share of the area between the curve and 0 that lies above 0."""
-    # Floats are halved so that no width can overflow. The unit cancels.
-    widths = np.diff(knots if knots.dtype == object else knots / 2).astype(float, copy=False)
-    if order == 1:
-        net = curve[:-1]
-        whole = abs(curve[:-1])
-    else:
-        left = curve[:-1]
-        right = curve[1:]
-        net = left + right
-        whole = abs(left + right)
-        # A cell in which the line crosses 0 holds two triangles.
-        cells = np.flatnonzero((left > 0) != (right > 0))
-        share = abs(left[cells] / (left - right)[cells])
-        whole[cells] = share * abs(left[cells]) + (1 - share) * abs(right[cells])
-    area = np.sum(widths * whole)
-    return float(np.sum(widths * (whole + net)) / 2 / area) if area > 0 else if_no_area
+    def _fit(self, data: FitInput) -> None:
+        samples = self._read_samples(setup := self._set_up(), data)
+        keep_result(self, find_bands(setup, samples, resolve_seed(self.random_state)))

@@ -1,24 +1,20 @@
 """Kaur, Prakasa Rao and Singh's test, whose rejection establishes dominance on a range."""
 
-from bisect import bisect_left
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, overload
+from collections.abc import Sequence
+from typing import Literal, overload
 
 import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from dominance._balancing.parameters import Balancing
-from dominance._curves.difference import observed_difference
+from dominance._bands.smallest_lead import RangeSetup, find_non_dominance
 from dominance._decision.bands import NonDominanceResult
 from dominance._fit.exports import Exports
-from dominance._fit.two_samples import TwoSampleEstimator
-from dominance._parameters import check_levels, check_order
-from dominance._samples.columns import plain
-from dominance._samples.samples import Samples
-from dominance._standard_errors.measuring import measure_spreads
-from dominance._standard_errors.spread import Spread
-from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresholds
+from dominance._fit.two_samples import TwoSampleEstimator, keep_result
+from dominance._parameters import check_levels, resolve_seed
+from dominance._samples.forms import FitInput
+from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._summaries.bands import summarise_non_dominance
 from dominance._summaries.publication import publish_non_dominance
 from dominance._summaries.summary import Summary
@@ -28,17 +24,11 @@ from dominance._types import (
     NanPolicy,
     RandomState,
     Threshold,
-    UserData,
-    UserLabel,
     UserLabels,
 )
-from dominance.exceptions import warn
 from dominance.plot import Display, NonDominanceDisplay
 from dominance.plot._balance import plot_balance
 from dominance.resampling._resampling import Feature, Resampling
-
-# The central ranges that are tried, by the share left out on either side.
-_TAILS = np.append(np.arange(450, 0, -5), 1) / 1000
 
 
 class NonDominanceTest(Exports, TwoSampleEstimator):
@@ -110,7 +100,6 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
     standard_error_: np.ndarray
     n_samples_: tuple[int, int]
     _has_opposite_null = True
-    _asks = (Feature.STANDARD_ERRORS,)
 
     def __init__(
         self,
@@ -163,150 +152,15 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
     def _publication(self) -> tuple[pd.DataFrame, str]:
         return publish_non_dominance(self.result_)
 
-    def _name(self) -> str:
-        return "Non-dominance"
-
-    def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER_WITH_ERRORS)
+    def _set_up(self) -> RangeSetup:
+        shared = self._check_shared(
+            Feature.STANDARD_ERRORS, order=self.order, highest_order=MAX_ORDER_WITH_ERRORS
+        )
         check_levels("quantiles", self.quantiles, count=2)
-        super()._check_parameters()
-
-    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
-        self._keep_result(self._find(*self._start(X, y, arguments)))
-
-    def _find(self, samples: Samples, seed: int) -> NonDominanceResult:
-        thresholds = Thresholds.of(samples, self.order, self._bind(samples, seed))
-        measured = measure_spreads(
-            thresholds.drawn,
-            thresholds.plan,
-            [thresholds.readers],
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
-        )
-        return self._conclude(samples, thresholds, measured.spreads[0])
-
-    def _conclude(
-        self, samples: Samples, thresholds: Thresholds, spread: Spread
-    ) -> NonDominanceResult:
-        plan = thresholds.plan
-        errors = thresholds.unit * np.sqrt(spread.null_variance())
-        all_errors = thresholds.spread_out(errors)
-        leads = np.divide(
-            -thresholds.curve, all_errors, out=np.zeros(all_errors.size), where=all_errors > 0
-        )
-        critical_value = plan.critical_value(self.alpha)
-
-        def smallest_lead(low: Threshold, high: Threshold) -> float:
-            inside = leads[_knots_between(thresholds.knots, low, high, self.order)]
-            is_beyond = low < samples.grid[0] or (self.order == 1 and high > samples.grid[-1])
-            return float(inside.min(initial=0 if is_beyond or not inside.size else np.inf))
-
-        ends = self._find_range(samples)
-        statistic = smallest_lead(*ends)
-        # Each range lies within the next, so stopping at the first failure keeps the level.
-        central = self._central_ranges(samples)
-        n_passed = bisect_left(
-            central, True, key=lambda pair: smallest_lead(*pair) <= critical_value
-        )
-        established_quantiles = established_range = None
-        if n_passed:
-            tail = float(_TAILS[n_passed - 1])
-            established_quantiles = tail, round(1 - tail, 3)
-            established_range = self._state_range(samples, *central[n_passed - 1])
-        quantiles = float(self.quantiles[0]), float(self.quantiles[1])
-        outcome, rows = samples.outcome, thresholds.rows
-        return NonDominanceResult(
-            **self._describe(samples, plan),
-            statistic=statistic,
-            pvalue=max(plan.tail(statistic), float(np.finfo(float).tiny)),
-            critical_value=critical_value,
-            reject=statistic > critical_value,
-            range=self._state_range(samples, *ends),
-            quantiles=quantiles if self.thresholds is None else None,
-            established_quantiles=established_quantiles,
-            established_range=established_range,
-            grid=outcome.flip(thresholds.knots[rows])[outcome.rising],
-            curve=thresholds.curve[rows][outcome.rising],
-            standard_error=errors[outcome.rising],
+        return RangeSetup(
+            **shared, name="Non-dominance", quantiles=self.quantiles, thresholds=self.thresholds
         )
 
-    def _mostly_leads(self, samples: Samples) -> bool:
-        """Whether the first sample's curve is the lower one at most values of the range."""
-        low, high = self._find_range(samples)
-        curve = observed_difference(samples, self.order)
-        inside = _knots_between(samples.grid, low, high, self.order)
-        values = curve.values[curve.pooled][inside]
-        return bool(values.size == 0 or np.mean(values > 0) <= 0.5)
-
-    def _find_range(self, samples: Samples) -> list[Any]:
-        """Its worst and best end, among the package's values."""
-        outcome, grid = samples.outcome, samples.grid
-        if self.thresholds is not None:
-            given = _read_thresholds(self.thresholds, outcome.categories)
-            low, high = sorted(map(outcome.flip, given))
-            if low < grid[0] or (self.order == 1 and high > grid[-1]):
-                shown = " to ".join(map(outcome.show, grid[[0, -1]]))
-                warn(
-                    f"thresholds={self.thresholds!r} reaches beyond the data ({shown}), where "
-                    "the samples do not differ, so nothing can be established. Narrow the range."
-                )
-        elif grid.size == 2:
-            # Two values have one threshold between them, whatever their quantiles.
-            low, high = grid.tolist()
-        else:
-            levels = np.array(self.quantiles, dtype=float)
-            levels = levels if outcome.greater_is_better else 1 - levels[::-1]
-            low, high = _pooled_quantiles(samples, levels).tolist()
-        if self.order == 1 and low < high == grid[-1]:
-            # At the best value both cdfs are 1 by definition, so the range ends before it.
-            high = max(low, plain(grid[-2]))
-        if (low == grid[-1]) if self.order == 1 else (high == grid[0]):
-            advice = "Choose a wider range." if grid.size > 1 else "All the values are equal."
-            warn(
-                f"The range holds only the {'best' if self.order == 1 else 'worst'} value, "
-                f"{outcome.show(low)}, where the curves meet by definition. {advice}"
-            )
-        return [low, high]
-
-    def _central_ranges(self, samples: Samples) -> list[list[Any]]:
-        """From the middle tenth outwards. Each holds a value at which the curves can differ."""
-        ranges = _pooled_quantiles(samples, np.stack([_TAILS, 1 - _TAILS], axis=1))
-        if self.order == 1:
-            ranges = np.minimum(ranges, samples.grid[-2:][0])
-        else:
-            ranges[:, 1] = np.maximum(ranges[:, 1], samples.grid[:2][-1])
-        return list(ranges.tolist())
-
-    def _state_range(self, samples: Samples, low: Threshold, high: Threshold) -> Ends:
-        """In the user's units. Above first order the curves meet at the worst value."""
-        if self.order > 1 and samples.grid[0] == low < high and samples.grid.size > 1:
-            low = min(plain(samples.grid[1]), high)
-        low, high = sorted(map(samples.outcome.flip, (low, high)))
-        return low, high
-
-
-def _read_thresholds(thresholds: Any, categories: tuple[UserLabel, ...] | None) -> list[Any]:
-    rule = "two finite numbers" if categories is None else "two of the ordered categories"
-    error = ValueError(f"thresholds must be {rule}, the lower one first; got {thresholds!r}.")
-    try:
-        low, high = thresholds if categories is None else map(categories.index, thresholds)
-        if not -np.inf < low <= high < np.inf:
-            raise error
-    except (TypeError, ValueError):
-        raise error from None
-    return [low, high]
-
-
-def _pooled_quantiles(samples: Samples, levels: np.ndarray) -> np.ndarray:
-    pooled = samples.memo("pooled cdf", samples.pooled_cdf)
-    return samples.grid[np.searchsorted(pooled[:-1], (levels - 1e-12) * pooled[-1])]
-
-
-def _knots_between(knots: np.ndarray, low: Threshold, high: Threshold, order: int) -> slice:
-    """The knots that decide the curve on a range, less the one where it is 0 by definition."""
-    start = int(np.searchsorted(knots, low, side="right")) - 1
-    if order == 1:
-        return slice(
-            max(start, 0), min(int(np.searchsorted(knots, high, side="right")), knots.size - 1)
-        )
-    return slice(max(start, 1), int(np.searchsorted(knots, high)) + 1)
+    def _fit(self, data: FitInput) -> None:
+        samples = self._read_samples(setup := self._set_up(), data)
+        keep_result(self, find_non_dominance(setup, samples, resolve_seed(self.random_state)))

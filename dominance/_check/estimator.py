@@ -1,6 +1,6 @@
 """A check that passes, fails, or asks for more data."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -14,20 +14,20 @@ from dominance._decision.check import CheckResult, CheckVerdict
 from dominance._diagnostics import size, values
 from dominance._diagnostics.balance import check_leverage
 from dominance._fit.exports import Exports
-from dominance._fit.two_samples import TwoSampleEstimator
-from dominance._parameters import check_flag, check_number
+from dominance._fit.setup import Setup
+from dominance._fit.two_samples import TwoSampleEstimator, keep_result
+from dominance._parameters import check_flag, check_number, resolve_seed
 from dominance._samples.allowance import Allowance
-from dominance._samples.dataset import Dataset
-from dominance._samples.samples import Samples
+from dominance._samples.forms import FitInput
+from dominance._samples.orienting import find_precision
 from dominance._summaries.check import publish_check, summarise_check
 from dominance._summaries.summary import Summary
-from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import warn
 from dominance.plot import Display
 from dominance.plot._balance import plot_balance
 from dominance.plot._check import CheckDisplay
 from dominance.resampling._binned import bins_if_large
-from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Feature, Resampling
 
 # A relative margin of this size or more was probably meant as a percentage.
@@ -114,7 +114,6 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
     upper_: float
     threshold_: Threshold
     n_samples_: tuple[int, int]
-    _asks = (Feature.STANDARD_ERRORS,)
 
     def __init__(
         self,
@@ -164,41 +163,32 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
     def _publication(self) -> tuple[pd.DataFrame, str]:
         return publish_check(self.result_)
 
-    def _name(self) -> str:
-        return "NonInferiorityCheck"
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
+    def _set_up(self) -> Setup:
+        shared = self._check_shared(Feature.STANDARD_ERRORS)
         check_flag("relative", self.relative)
         _check_margin(self.margin, self.relative, self.greater_is_better)
         _check_tolerance(self.tolerance)
+        return Setup(**shared, name="NonInferiorityCheck")
 
-    def _allowance(self) -> Allowance:
-        return Allowance(float(self.margin), bool(self.relative))
+    def _fit(self, data: FitInput) -> None:
+        setup, allowance = self._set_up(), Allowance(float(self.margin), bool(self.relative))
+        self._note_input(dataset := setup.read(data))
+        # The baseline moves first, so that ties, bins and warnings are those of the gap itself.
+        precision = find_precision([group.values for group in dataset.groups])
+        samples = allowance.grant(setup.select(dataset), precision)
+        del dataset
+        if self.resampling is None:
+            setup = replace(setup, resampling=bins_if_large(samples) or setup.resampling)
+        plan = setup.bind(samples, resolve_seed(self.random_state))
 
-    def _select(self, dataset: Dataset, places: tuple[int, int] = (0, 1)) -> Samples:
-        """With the baseline moved, so that ties, bins and warnings are those of the gap itself."""
-        types = [dataset.groups[place].values.dtype for place in places]
-        floats = [own for own in types if own.kind == "f"]
-        coarsest = min([np.dtype(float), *floats], key=lambda own: own.itemsize)
-        return self._allowance().grant(super()._select(dataset, places), coarsest)
-
-    def _bind(self, samples: Samples, seed: int) -> DrawPlan:
-        resampling = self.resampling or bins_if_large(samples) or self._resampling()
-        return DrawPlan.bind(resampling, samples, self._needs(), seed, int(self.n_bootstrap))
-
-    def _warn_of(self, samples: Samples) -> None:
-        """Few rows or events need no warning, because the limits are binomial ones."""
+        # Few rows or events need no warning, because the limits are binomial ones.
         check_leverage(samples)
         values.warn_of_split_ties(samples)
-        size.warn_of_survey(samples, self._bind(samples, seed=0))
+        size.warn_of_survey(samples, plan)
 
-    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
-        samples, seed = self._start(X, y, arguments)
-        gap = measure_gap(samples, self._bind(samples, seed), self.alpha, self.n_jobs, self.verbose)
-        setting = self._describe(samples, gap.thresholds.plan)
-        tolerance = float(self.tolerance)
-        self._keep_result(conclude_check(samples, gap, self._allowance(), tolerance, setting))
+        gap = measure_gap(samples, plan, self.alpha, self.n_jobs, self.verbose)
+        setting = setup.describe(samples, gap.thresholds.plan)
+        keep_result(self, conclude_check(samples, gap, allowance, float(self.tolerance), setting))
 
 
 def _check_margin(margin: Any, is_relative: bool, greater_is_better: bool) -> None:

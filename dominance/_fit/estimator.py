@@ -1,7 +1,7 @@
 """What every estimator in the package shares: `fit`, and its tags."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from sklearn.utils import ClassifierTags, Tags
 from dominance._configurable import Configurable
 from dominance._fit.docstrings import fill_docstring
 from dominance._samples.dataset import Dataset
+from dominance._samples.forms import FitInput
 from dominance._summaries.summary import Summary
 from dominance._types import Fields, UserData
 
@@ -21,6 +22,13 @@ SHARED = [
 
 
 class DominanceEstimator(Configurable, ABC):
+    """A subclass calls `_keep_shared` in its constructor, and fills in two hooks.
+
+    `_fit` is called by `fit`, once any earlier results are gone. It sets the fitted attributes,
+    `labels_` among them, and passes the checked input to `_note_input`.
+    `summary` is called by the user, and by a notebook that shows a fitted estimator.
+    """
+
     labels_: tuple[Any, ...]
     n_features_in_: int
     feature_names_in_: np.ndarray
@@ -78,14 +86,14 @@ class DominanceEstimator(Configurable, ABC):
         design = {"sample_weight": sample_weight, "clusters": clusters, "strata": strata}
         design |= {"counts": counts, "replicate_weights": replicate_weights}
         try:
-            self._fit(X, y, {"pair_ids": pair_ids, **design, "covariates": covariates})
+            self._fit(FitInput(X, y, {"pair_ids": pair_ids, **design, "covariates": covariates}))
         except BaseException:
             self._forget()
             raise
         return self
 
     @abstractmethod
-    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None: ...
+    def _fit(self, data: FitInput) -> None: ...
 
     @abstractmethod
     def summary(self) -> Summary:

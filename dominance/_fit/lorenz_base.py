@@ -8,6 +8,7 @@ from dominance._fit.base import DominanceTest
 from dominance._functionals.statistic import tau_growth
 from dominance._parameters import check_choice, check_number
 from dominance._samples.samples import Samples
+from dominance._types import Fields
 from dominance.resampling._resampling import Feature
 
 # From the studies `lorenz_tau` and `inequality_tau` in the benchmarks.
@@ -18,22 +19,19 @@ class LorenzTest(DominanceTest):
     tau: float | Literal["auto"]
     functional: Literal["integral", "sup"]
     tau_: float
-    _asks = (Feature.INCREASING, Feature.EVERY_VALUE)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.positive_only = True
         return tags
 
-    def _order(self) -> int:
-        # Lorenz dominance too is of second order, with each sample divided by its mean.
-        return 2
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
+    def _check_with_tuning(self) -> Fields:
+        """The fields of either test's `Procedure`, apart from those that tell the two apart."""
         rule = "a positive number (inf for no contact set)"
         check_number("tau", self.tau, rule, lambda tau: tau > 0, words=["auto"])
         check_choice("functional", self.functional, ["integral", "sup"])
+        # Lorenz dominance too is of second order, with each sample divided by its mean.
+        return self._check_shared(Feature.INCREASING, Feature.EVERY_VALUE, order=2)
 
     def _resolve_tau(self, samples: Samples) -> float:
         if self.tau == "auto":

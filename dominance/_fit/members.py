@@ -1,18 +1,20 @@
 """Tests as the members of another estimator: their checks, names and parameters."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeVar
+
+from sklearn.base import clone
 
 from dominance._configurable import Configurable
+from dominance._decision.setting import name_order
 from dominance._fit.base import DominanceTest
-from dominance._fit.estimator import SHARED
-from dominance._identity import key_of
+from dominance._fit.setup import setup_of
+from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._types import Fields
+from dominance.resampling._resampling import Resampling
 
 Tests = Sequence[DominanceTest] | Mapping[str, DominanceTest]
-# These say what is asked and of which data, so a part must not quietly lose its own.
-_QUESTION = ["greater_is_better", "cutoff", "paired", "labels", "adjustment", "resampling"]
+Member = TypeVar("Member", bound=TwoSampleEstimator)
 
 
 class HoldsTests(Configurable):
@@ -46,7 +48,7 @@ class HoldsTests(Configurable):
         return {f"tests__{k}__": test for k, test in items if isinstance(test, DominanceTest)}
 
 
-def check_is_test(test: Any) -> DominanceTest:
+def check_is_test(test: object) -> DominanceTest:
     if getattr(test, "_has_opposite_null", False):
         raise TypeError(
             "NonDominanceTest has the opposite null hypothesis, so its rejections would be read "
@@ -57,37 +59,36 @@ def check_is_test(test: Any) -> DominanceTest:
     return test
 
 
-def name_tests(tests: Any, check: Callable[[Any], Any] = check_is_test) -> dict[str, DominanceTest]:
-    """A dict's own names, or each test's, numbered where two would be the same."""
+def name_tests(tests: object, configure: Callable[[Any], Member]) -> dict[str, Member]:
+    """Each test as it is configured, by a dict's own name or else by its own, numbered if alike."""
     if not isinstance(tests, Mapping | list | tuple):
         raise TypeError(f"tests must be a list of tests, or a dict of them by name; got {tests!r}.")
     if not tests:
         raise ValueError("tests is empty; give at least one test.")
     if isinstance(tests, Mapping):
-        return {name: check(test) for name, test in tests.items()}
-    names = [check(test)._name() for test in tests]
-    totals = Counter(names)
+        return {name: configure(test) for name, test in tests.items()}
+    members = list(map(configure, tests))
+    names = [setup_of(test).name for test in members]
     return {
-        name if totals[name] == 1 else f"{name} {names[: k + 1].count(name)}": test
-        for k, (name, test) in enumerate(zip(names, tests, strict=True))
+        name if names.count(name) == 1 else f"{name} {names[: k + 1].count(name)}": test
+        for k, (name, test) in enumerate(zip(names, members, strict=True))
     }
 
 
-def adopt(test: DominanceTest, whole: DominanceTest, order: int | None) -> DominanceTest:
-    """A clone that asks the same question as the `whole`, and can share its resamples."""
-    name = type(test).__name__
-    is_bootstrap = hasattr(test, "resampling") and getattr(test, "method", "") in ("", "bootstrap")
-    if not is_bootstrap or isinstance(test, HoldsTests):
-        raise ValueError(f"{test!r} makes its draws in its own way, so it cannot be combined.")
-    if test._curve_kind() == "lorenz":
-        raise ValueError(f"{name} has another null hypothesis, so it cannot be combined.")
-    defaults = type(test)()
-    for parameter in _QUESTION:
-        own = getattr(test, parameter)
-        if key_of(own) not in (key_of(getattr(other, parameter)) for other in (defaults, whole)):
-            raise ValueError(
-                f"{name} has {parameter}={own!r}, but combined tests share their question and "
-                f"resamples. Set {parameter} on {type(whole).__name__} instead."
-            )
-    shared = {parameter: getattr(whole, parameter) for parameter in [*SHARED, "resampling"]}
-    return test._adapted(order, None).set_params(**shared)
+def adapt(
+    test: Member, order: int | None, resampling: Resampling | None, **others: object
+) -> Member:
+    """A checked clone with the other parameters, and this order and resampling if they are set."""
+    asked = {"order": order, "resampling": resampling}
+    taken = {name: own for name, own in asked.items() if own is not None and hasattr(test, name)}
+    copy: Member = clone(test).set_params(**others, **taken)
+    setup = setup_of(copy)
+    if order not in (None, setup.order):
+        raise ValueError(
+            f"order={order} does not suit {setup.name}, which tests {name_order(setup.order)} "
+            "only. Leave out one or the other."
+        )
+    is_for_series = getattr(resampling, "_is_for_series", False)
+    if not (resampling is None or "resampling" in taken or is_for_series):
+        raise ValueError(f"{setup.name} has its own resampling, and cannot take {resampling!r}.")
+    return copy

@@ -7,6 +7,7 @@ import numpy as np
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
+from dominance._fit.procedure import Procedure
 from dominance._functionals.contact import everywhere
 from dominance._functionals.statistic import Statistic
 from dominance._functionals.supremum import largest_gap
@@ -81,9 +82,10 @@ class BarrettDonaldTest(DominanceTest):
         self.order = order
         self.resampling = resampling
 
-    def _name(self) -> str:
-        return "Barrett-Donald"
+    def _set_up(self) -> Procedure:
+        shared = self._check_shared(order=self.order)
+        return Procedure(**shared, name="Barrett-Donald", observe=self._observe)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
-        statistic = observe_barrett_donald(observed_difference(samples, self._order()))
+        statistic = observe_barrett_donald(observed_difference(samples, int(self.order)))
         return replace(statistic, tuning={"recentering": -np.inf})

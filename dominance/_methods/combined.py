@@ -1,26 +1,32 @@
 """Several tests as one, by their smallest p-value on shared resamples (Westfall and Young)."""
 
-from dataclasses import replace
-from typing import Any, Self
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dominance._balancing.parameters import Balancing
-from dominance._decision.result import CurveKind
 from dominance._fit.base import DominanceTest
-from dominance._fit.members import HoldsTests, Tests, adopt, name_tests
+from dominance._fit.estimator import SHARED
+from dominance._fit.members import HoldsTests, Tests, adapt, check_is_test, name_tests
+from dominance._fit.procedure import Procedure
+from dominance._fit.setup import setup_of
+from dominance._fit.two_samples import TwoSampleEstimator, keep_result
 from dominance._functionals.minimum_p import MinimumP
 from dominance._functionals.statistic import Prepared, Statistic
+from dominance._identity import key_of
 from dominance._methods.donald_hsu import DonaldHsuTest
+from dominance._methods.lorenz_dominance import LorenzDominanceTest
 from dominance._methods.max_t import MaxTTest
 from dominance._methods.wmw import WMWDominanceTest
-from dominance._parameters import check_order
 from dominance._samples.samples import Samples
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
-from dominance._types import Fields, NanPolicy, RandomState, Threshold, UserLabels
+from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import collecting_warnings
 from dominance.resampling._plan import Bins, DrawPlan
-from dominance.resampling._resampling import Feature, Resampling
+from dominance.resampling._resampling import Resampling
+
+# These say what is asked and of which data, so a part must not quietly lose its own.
+_QUESTION = ["greater_is_better", "cutoff", "paired", "labels", "adjustment", "resampling"]
 
 
 class CombinedTest(HoldsTests, DominanceTest):
@@ -73,7 +79,6 @@ class CombinedTest(HoldsTests, DominanceTest):
     """
 
     tests_: dict[str, DominanceTest]
-    _sees_tails = True
 
     def __init__(
         self,
@@ -98,77 +103,80 @@ class CombinedTest(HoldsTests, DominanceTest):
         self.order = order
         self.resampling = resampling
 
-    def _name(self) -> str:
-        return "Combined"
-
-    def _parts(self) -> dict[str, DominanceTest]:
+    def _set_up(self) -> Procedure:
+        shared = self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS)
         usual = [WMWDominanceTest() if self.order == 1 else DonaldHsuTest(), MaxTTest()]
-        given = name_tests(usual if self.tests is None else self.tests)
-        order = None if self.order == 1 else self.order
-        return {name: adopt(test, self, order) for name, test in given.items()}
-
-    def _order(self) -> int:
-        if self.tests is None:
-            return int(self.order)
-        orders = {part._order() for part in self._parts().values()}
+        tests = name_tests(usual if self.tests is None else self.tests, self._adopt)
+        parts = [setup_of(test) for test in tests.values()]
+        orders = {part.order for part in parts}
         if len(orders) > 1:
             raise ValueError(
                 f"The tests have the orders {sorted(orders)}, and so different null hypotheses. "
                 "Combine tests of one order."
             )
-        return orders.pop()
+        shared |= {"order": orders.pop(), "needs": {need for part in parts for need in part.needs}}
+        return _Combination(**shared, name="Combined", sees_tails=True, tests=tests, parts=parts)
 
-    def _adapted(self, order: int | None, resampling: Any) -> Self:
-        test = super()._adapted(order, resampling)
-        if order not in (None, test._order()):
-            raise ValueError(f"order={order} does not suit the tests that are combined.")
-        return test
+    def _adopt(self, given: object) -> DominanceTest:
+        """A clone that asks the same question as this test, and can share its resamples."""
+        test, name = check_is_test(given), type(given).__name__
+        is_bootstrap = hasattr(test, "resampling") and getattr(test, "method", "") in (
+            "",
+            "bootstrap",
+        )
+        if not is_bootstrap or isinstance(test, HoldsTests):
+            raise ValueError(f"{test!r} makes its draws in its own way, so it cannot be combined.")
+        if isinstance(test, LorenzDominanceTest):
+            raise ValueError(f"{name} has another null hypothesis, so it cannot be combined.")
+        defaults = type(test)()
+        for parameter in _QUESTION:
+            own = getattr(test, parameter)
+            if key_of(own) not in (key_of(getattr(other, parameter)) for other in (defaults, self)):
+                raise ValueError(
+                    f"{name} has {parameter}={own!r}, but combined tests share their question and "
+                    f"resamples. Set {parameter} on {type(self).__name__} instead."
+                )
+        shared = {parameter: getattr(self, parameter) for parameter in SHARED}
+        return adapt(test, None if self.order == 1 else self.order, self.resampling, **shared)
 
-    def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER_WITH_ERRORS)
-        super()._check_parameters()
-        for part in self._parts().values():
-            part._check_parameters()
 
-    def _needs(self) -> set[Feature]:
-        return {need for part in self._parts().values() for need in part._needs()}
+@dataclass(frozen=True, kw_only=True)
+class _Combination(Procedure):
+    """`tests` are clones that are still to be fitted, and `parts` are their procedures."""
 
-    def _objection(self, samples: Samples) -> str:
-        return next(filter(None, (part._objection(samples) for part in self._parts().values())), "")
+    tests: dict[str, DominanceTest]
+    parts: list[Procedure]
 
-    def _warn_of(self, samples: Samples) -> None:
+    def objection(self, samples: Samples) -> str:
+        return next(filter(None, (part.objection(samples) for part in self.parts)), "")
+
+    def warn_of(self, samples: Samples) -> None:
         # The parts mostly give the same warnings, and each is issued once.
         with collecting_warnings():
-            for part in self._parts().values():
-                part._warn_of(samples)
+            for part in self.parts:
+                part.warn_of(samples)
 
-    def _prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
-        parts = []
-        for part in self._parts().values():
-            parts.append(part._prepare_by(samples, plan, bins))
+    def prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
+        prepared = []
+        for part in self.parts:
+            prepared.append(part.prepare_by(samples, plan, bins))
             # To share their resamples, all parts draw on the bins that the first has chosen.
-            bins = parts[0].bins
-        lead = parts[0].statistic
+            bins = prepared[0].bins
+        lead = prepared[0].statistic
         statistic = Statistic(np.nan, 1.0, lead.kernel, lead.describe_curve)
-        return MinimumP(statistic, parts[0].plan, bins, parts)
+        return MinimumP(statistic, prepared[0].plan, bins, prepared)
 
-    def _store(self, samples: Samples, prepared: Prepared, drawn: list[np.ndarray]) -> None:
-        self.tests_ = self._parts()
+    def store(
+        self, test: TwoSampleEstimator, samples: Samples, ready: Prepared, drawn: list[np.ndarray]
+    ) -> None:
+        members = zip(self.parts, self.tests.values(), ready.to_draw, drawn, strict=False)
         with collecting_warnings():
-            for part, ready, own in zip(
-                self.tests_.values(), prepared.to_draw, drawn, strict=False
-            ):
-                part._store(samples, ready, [own])
-            best = self._strongest_part()
-            described = best.grid_, best.curve_, best.contact_set_
-            statistic = replace(prepared.statistic, describe_curve=lambda: described)
-            super()._store(samples, replace(prepared, statistic=statistic), drawn)
-
-    def _strongest_part(self) -> DominanceTest:
-        return min(self.tests_.values(), key=lambda part: part.pvalue_)
-
-    def _curve_kind(self) -> CurveKind:
-        return self._strongest_part()._curve_kind()
-
-    def _more_facts(self) -> Fields:
-        return {"parts": {name: part.pvalue_ for name, part in self.tests_.items()}}
+            for part, member, prepared, draws in members:
+                part.store(member, samples, prepared, [draws])
+            best = min(self.tests.values(), key=lambda member: member.pvalue_).result_
+            described = best.grid, best.curve, best.contact_set
+            statistic = replace(ready.statistic, describe_curve=lambda: described)
+            result = self.conclude(samples, replace(ready, statistic=statistic), drawn)
+        pvalues = {name: member.pvalue_ for name, member in self.tests.items()}
+        keep_result(test, replace(result, curve_kind=best.curve_kind, parts=pvalues))
+        test.tests_ = self.tests

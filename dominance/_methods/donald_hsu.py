@@ -8,6 +8,7 @@ import numpy as np
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
+from dominance._fit.procedure import Procedure
 from dominance._functionals.contact import where_at_least
 from dominance._functionals.statistic import Statistic, log_log
 from dominance._functionals.supremum import largest_gap
@@ -106,21 +107,19 @@ class DonaldHsuTest(DominanceTest):
         self.order = order
         self.resampling = resampling
 
-    def _name(self) -> str:
-        return "Donald-Hsu"
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
+    def _set_up(self) -> Procedure:
+        shared = self._check_shared(order=self.order)
         rule = "a negative number"
         check_number("recentering", self.recentering, rule, lambda a: a < 0, words=["auto"])
         check_eta(self.eta)
+        return Procedure(**shared, name="Donald-Hsu", observe=self._observe)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.recentering == "auto":
             a = _RECENTERING_CONSTANT * log_log(sum(samples.sizes)) ** 0.5
         else:
             a = float(self.recentering)
-        difference = observed_difference(samples, self._order())
+        difference = observed_difference(samples, int(self.order))
         statistic = observe_donald_hsu(difference, a, plan.effects.difference)
         floor = float(self.eta) * difference.data_unit
         return replace(statistic, tuning={"recentering": a}, floor=floor)

@@ -8,6 +8,7 @@ import numpy as np
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
+from dominance._fit.procedure import Procedure
 from dominance._functionals.contact import everywhere
 from dominance._functionals.statistic import Statistic
 from dominance._functionals.supremum import largest_gap
@@ -93,13 +94,11 @@ class LMWTest(DominanceTest):
         self.subsample_size = subsample_size
         self.order = order
 
-    def _name(self) -> str:
-        return "LMW"
-
-    def _resampling(self) -> Subsamples:
-        return Subsamples(self.subsample_size)
+    def _set_up(self) -> Procedure:
+        shared = self._check_shared(order=self.order, resampling=Subsamples(self.subsample_size))
+        return Procedure(**shared, name="LMW", observe=self._observe)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
-        sizes = self._resampling().block_sizes(samples)
-        statistic = observe_lmw(observed_difference(samples, self._order()), *sizes)
+        sizes = Subsamples(self.subsample_size).block_sizes(samples)
+        statistic = observe_lmw(observed_difference(samples, int(self.order)), *sizes)
         return replace(statistic, tuning={"subsample_size": min(sizes)})

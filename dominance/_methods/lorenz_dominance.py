@@ -7,8 +7,8 @@ import numpy as np
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.rounding import NOISE, is_below
-from dominance._decision.result import CurveKind
 from dominance._fit.lorenz_base import LorenzTest
+from dominance._fit.procedure import Procedure
 from dominance._functionals.lorenz_gap import ObservedGap
 from dominance._functionals.statistic import Prepared, Statistic
 from dominance._samples.samples import Samples
@@ -34,6 +34,14 @@ def observe_lorenz_dominance(G: ObservedGap, tau: float) -> Statistic:
     # A draw is the same integral or maximum of max(G* - G, 0), on the contact set.
     kernel = G.kernel_above_itself(contact_set)
     return Statistic(statistic, root_T, kernel, lambda: (G.points, G.values, contact_set))
+
+
+class _ProcedureForShares(Procedure):
+    def bind(self, samples: Samples, seed: int) -> DrawPlan:
+        return super().bind(samples.memo("led by shares", lambda: _lead_by_shares(samples)), seed)
+
+    def prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
+        return super().prepare_by(samples, widen_for_lorenz_curves(plan, samples), bins)
 
 
 def _lead_by_shares(samples: Samples) -> Samples:
@@ -116,41 +124,35 @@ class LorenzDominanceTest(LorenzTest):
         self.functional = functional
         self.resampling = resampling
 
-    def _name(self) -> str:
-        return "Lorenz dominance"
-
-    def _curve_kind(self) -> CurveKind:
-        return "lorenz"
-
-    def _objection(self, samples: Samples) -> str:
-        if not samples.outcome.greater_is_better or samples.outcome.cutoff is not None:
-            return (
-                "LorenzDominanceTest compares shares of the whole total, and more equal is always "
-                "better, so it takes neither greater_is_better=False nor a cutoff."
-            )
-        if samples.grid[0] < 0:
-            return (
-                f"Negative values in data: sample {samples.label_of_lowest()!r} has negative ones, "
-                f"down to {samples.grid[0]}, and a Lorenz curve needs 0 or more. Set them to 0 in "
-                "both samples, and say so beside the result. Or compare welfare rather than "
-                "inequality, with DonaldHsuTest(order=2), which takes any values."
-            )
-        for margin, label in zip(samples.margins, samples.labels, strict=True):
-            if samples.grid[margin.positions[-1]] == 0:
-                return f"Sample {label!r} has a mean of 0, so it has no total to be shared."
-        return ""
-
-    def _exposure_to_tails(self) -> float:
-        # The shares of a total have an allowance of their own, which does not depend on units.
-        return 0.0
-
-    def _bind(self, samples: Samples, seed: int) -> DrawPlan:
-        return super()._bind(samples.memo("led by shares", lambda: _lead_by_shares(samples)), seed)
-
-    def _prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
-        return super()._prepare_by(samples, widen_for_lorenz_curves(plan, samples), bins)
+    def _set_up(self) -> Procedure:
+        return _ProcedureForShares(
+            **self._check_with_tuning(),
+            name="Lorenz dominance",
+            observe=self._observe,
+            curve_kind="lorenz",
+            find_objection=_find_objection,
+        )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         tau = self._resolve_tau(samples)
         gap = ObservedGap(samples, plan, is_sup=self.functional == "sup")
         return replace(observe_lorenz_dominance(gap, tau), tuning={"tau": tau})
+
+
+def _find_objection(samples: Samples) -> str:
+    if not samples.outcome.greater_is_better or samples.outcome.cutoff is not None:
+        return (
+            "LorenzDominanceTest compares shares of the whole total, and more equal is always "
+            "better, so it takes neither greater_is_better=False nor a cutoff."
+        )
+    if samples.grid[0] < 0:
+        return (
+            f"Negative values in data: sample {samples.label_of_lowest()!r} has negative ones, "
+            f"down to {samples.grid[0]}, and a Lorenz curve needs 0 or more. Set them to 0 in "
+            "both samples, and say so beside the result. Or compare welfare rather than "
+            "inequality, with DonaldHsuTest(order=2), which takes any values."
+        )
+    for margin, label in zip(samples.margins, samples.labels, strict=True):
+        if samples.grid[margin.positions[-1]] == 0:
+            return f"Sample {label!r} has a mean of 0, so it has no total to be shared."
+    return ""

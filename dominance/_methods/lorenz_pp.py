@@ -7,8 +7,8 @@ import numpy as np
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.rounding import slack_below
-from dominance._decision.result import CurveKind
 from dominance._fit.lorenz_base import LorenzTest
+from dominance._fit.procedure import Procedure
 from dominance._functionals.lorenz_pp_plot import LorenzPPPlot, trace_lorenz_pp_plot
 from dominance._functionals.statistic import Statistic
 from dominance._samples.samples import Samples
@@ -101,27 +101,31 @@ class LorenzPPTest(LorenzTest):
         self.functional = functional
         self.resampling = resampling
 
-    def _name(self) -> str:
-        return f"Lorenz P-P ({'standard' if self.tau == np.inf else 'modified'})"
-
-    def _curve_kind(self) -> CurveKind:
-        return "lorenz pp sup" if self.functional == "sup" else "lorenz pp"
-
-    def _objection(self, samples: Samples) -> str:
-        if samples.grid[0] >= 0:
-            return ""
-        others = "DonaldHsuTest(order=2), BarrettDonaldTest(order=2) and LSWTest(order=2)"
-        if not samples.outcome.greater_is_better:
-            return (
-                "LorenzPPTest adds up amounts of something good, so with greater_is_better=False "
-                f"it takes no positive values. {others} take any."
-            )
-        return (
-            f"Negative values in data: sample {samples.label_of_lowest()!r} has negative ones, "
-            f"down to {samples.grid[0]}, and LorenzPPTest needs 0 or more. {others} take any."
+    def _set_up(self) -> Procedure:
+        return Procedure(
+            **self._check_with_tuning(),
+            name=f"Lorenz P-P ({'standard' if self.tau == np.inf else 'modified'})",
+            observe=self._observe,
+            curve_kind="lorenz pp sup" if self.functional == "sup" else "lorenz pp",
+            find_objection=_find_objection,
         )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         tau = self._resolve_tau(samples)
         plot = trace_lorenz_pp_plot(samples, plan, self.functional == "sup", tau < np.inf)
         return replace(observe_lorenz_pp(plot, tau), tuning={"tau": tau})
+
+
+def _find_objection(samples: Samples) -> str:
+    if samples.grid[0] >= 0:
+        return ""
+    others = "DonaldHsuTest(order=2), BarrettDonaldTest(order=2) and LSWTest(order=2)"
+    if not samples.outcome.greater_is_better:
+        return (
+            "LorenzPPTest adds up amounts of something good, so with greater_is_better=False "
+            f"it takes no positive values. {others} take any."
+        )
+    return (
+        f"Negative values in data: sample {samples.label_of_lowest()!r} has negative ones, "
+        f"down to {samples.grid[0]}, and LorenzPPTest needs 0 or more. {others} take any."
+    )

@@ -9,12 +9,12 @@ import numpy as np
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
+from dominance._fit.procedure import Procedure
 from dominance._functionals.contact import where_near_zero
 from dominance._functionals.integral import Weight, integral_of_gap
 from dominance._functionals.statistic import Statistic, log_log
 from dominance._parameters import check_number
 from dominance._samples.samples import Samples
-from dominance._standard_errors.long_tails import find_exposure
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Resampling
@@ -112,11 +112,8 @@ class LSWTest(DominanceTest):
         self.order = order
         self.resampling = resampling
 
-    def _name(self) -> str:
-        return "LSW"
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
+    def _set_up(self) -> Procedure:
+        shared = self._check_shared(order=self.order)
         check_number("kappa", self.kappa, "a positive number", lambda k: k > 0, words=["auto"])
         rule = f"a number above 0 and at most {_MAX_POWER}"
         check_number("power", self.power, rule, lambda p: 0 < p <= _MAX_POWER)
@@ -125,9 +122,7 @@ class LSWTest(DominanceTest):
                 f"weight must be None or a function of x; got {self.weight!r:.60}. "
                 "Sampling weights go to fit(..., sample_weight=...)."
             )
-
-    def _exposure_to_tails(self) -> float:
-        return find_exposure(self._order(), self.power)
+        return Procedure(**shared, name="LSW", observe=self._observe, power=self.power)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.kappa == "auto":
@@ -135,7 +130,7 @@ class LSWTest(DominanceTest):
             kappa = _KAPPA_CONSTANT * log_log(n) / n**0.5
         else:
             kappa = float(self.kappa)
-        difference = observed_difference(samples, self._order())
+        difference = observed_difference(samples, int(self.order))
         if self.weight is not None and difference.order <= 2:
             # The weight can change between two values. Higher orders have such knots already.
             difference = difference.refined()

@@ -1,18 +1,20 @@
 """The largest t statistic: Davidson and Duclos's (2000) maximum, with a contact set of our own."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from dominance._balancing.parameters import Balancing
 from dominance._curves.rounding import find_largest
 from dominance._fit.base import DominanceTest
+from dominance._fit.calibration import calibrate
+from dominance._fit.procedure import Procedure
 from dominance._functionals.standardised import (
     Standardised,
     StandardisedByDesign,
     StandardisedByPermutation,
 )
 from dominance._functionals.statistic import Prepared, Statistic, tau_growth
-from dominance._parameters import check_number, check_order
+from dominance._parameters import check_number
 from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
 from dominance._standard_errors.tail_weights import widen_for_heavy_rows
@@ -92,7 +94,6 @@ class MaxTTest(DominanceTest):
 
     tau_: float
     threshold_: Threshold
-    _sees_tails = True
 
     def __init__(
         self,
@@ -117,29 +118,29 @@ class MaxTTest(DominanceTest):
         self.order = order
         self.resampling = resampling
 
-    def _name(self) -> str:
-        return "Max-t"
-
-    def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER_WITH_ERRORS)
-        super()._check_parameters()
+    def _set_up(self) -> Procedure:
+        shared = self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS)
         rule = "a positive number (inf for no contact set)"
         check_number("tau", self.tau, rule, lambda tau: tau > 0, words=["auto"])
+        return _LargestT(**shared, name="Max-t", sees_tails=True, tau=self.tau)
 
-    def _prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
+
+@dataclass(frozen=True, kw_only=True)
+class _LargestT(Procedure):
+    tau: float | Literal["auto"]
+
+    def prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
         if plan.sampler.kind == "calibrated":
-            return super()._prepare_by(samples, plan)
+            statistic = self._observe(samples, StandardisedByPermutation(samples))
+            return Prepared(calibrate(statistic, samples, plan), plan)
         # The standard errors come from draws, so any bins are needed before the statistic is.
         thresholds = Thresholds.of(samples, self.order, plan, bins)
         bins = (thresholds.plan, thresholds.drawn) if plan.sampler.n_bins else None
         plan = widen_for_heavy_rows(thresholds.plan, samples, self.order)
         curve = StandardisedByDesign(samples, replace(thresholds, plan=plan), self.n_jobs)
-        return Prepared(self._observe_on(samples, curve), plan, bins)
+        return Prepared(self._observe(samples, curve), plan, bins)
 
-    def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
-        return self._observe_on(samples, StandardisedByPermutation(samples))
-
-    def _observe_on(self, samples: Samples, curve: Standardised) -> Statistic:
+    def _observe(self, samples: Samples, curve: Standardised) -> Statistic:
         is_auto = self.tau == "auto"
         tau = _DEFAULT_TAU * tau_growth(sum(samples.sizes)) if is_auto else float(self.tau)
         statistic, place = observe_max_t(curve, tau)

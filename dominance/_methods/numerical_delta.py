@@ -8,12 +8,12 @@ import numpy as np
 from dominance._balancing.parameters import Balancing
 from dominance._curves.difference import Difference, observed_difference
 from dominance._fit.base import DominanceTest
+from dominance._fit.procedure import Procedure
 from dominance._functionals.cells import MAXIMUM
 from dominance._functionals.derivative import Functional
 from dominance._functionals.statistic import Statistic
 from dominance._parameters import check_choice, check_number
 from dominance._samples.samples import Samples
-from dominance._standard_errors.long_tails import find_exposure
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Feature, Resampling
@@ -86,7 +86,6 @@ class NumericalDeltaTest(DominanceTest):
     """
 
     step_: float
-    _asks = (Feature.EVERY_VALUE,)
 
     def __init__(
         self,
@@ -113,25 +112,20 @@ class NumericalDeltaTest(DominanceTest):
         self.order = order
         self.resampling = resampling
 
-    def _name(self) -> str:
-        return "Numerical delta"
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
+    def _set_up(self) -> Procedure:
+        shared = self._check_shared(Feature.EVERY_VALUE, order=self.order)
         check_number(
             "step", self.step, "a positive, finite number", lambda e: 0 < e < np.inf, words=["auto"]
         )
         check_choice("functional", self.functional, list(_POWERS))
-
-    def _exposure_to_tails(self) -> float:
-        power = _POWERS[self.functional]
-        return find_exposure(self._order(), np.inf if power == MAXIMUM else power)
+        power = np.inf if self.functional == "sup" else _POWERS[self.functional]
+        return Procedure(**shared, name="Numerical delta", observe=self._observe, power=power)
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.step == "auto":
             step = float(np.sqrt(samples.joint_size)) ** _STEP_EXPONENT
         else:
             step = float(self.step)
-        difference = observed_difference(samples, self._order())
+        difference = observed_difference(samples, int(self.order))
         statistic = observe_numerical_delta(difference, _POWERS[self.functional], step)
         return replace(statistic, tuning={"step": step})

@@ -13,9 +13,9 @@ from dominance._balancing.parameters import Balancing
 from dominance._curves.copula import count_pairs_within
 from dominance._curves.pieces import has_few_corners
 from dominance._curves.rounding import denoised, slack_below
-from dominance._decision.result import CurveKind
 from dominance._diagnostics.size import warn_of_close_pairs
 from dominance._fit.base import DominanceTest
+from dominance._fit.procedure import Procedure
 from dominance._functionals.area import area_statistic, with_asymptotic_law, with_plain_permutations
 from dominance._functionals.pp_plot import PlotByPiece, PlotByPoint, PPPlot
 from dominance._functionals.statistic import Statistic, log_log, tau_growth
@@ -23,6 +23,7 @@ from dominance._parameters import check_choice, check_eta, check_number
 from dominance._samples.samples import Samples
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import warn
+from dominance.resampling._calibrated import CalibratedPermutation
 from dominance.resampling._permutation import PlainPermutation
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Feature, Resampling
@@ -125,7 +126,6 @@ class WMWDominanceTest(DominanceTest):
     """
 
     tau_: float
-    _asks = (Feature.INCREASING,)
 
     def __init__(
         self,
@@ -156,45 +156,44 @@ class WMWDominanceTest(DominanceTest):
         self.method = method
         self.resampling = resampling
 
-    def _name(self) -> str:
-        kind = "standard" if self.tau == np.inf else "modified"
-        return f"WMW ({kind if self.method == 'bootstrap' else self.method})"
-
-    def _curve_kind(self) -> CurveKind:
-        return "pp"
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
+    def _set_up(self) -> Procedure:
         rule = "a positive number (inf for the standard bootstrap)"
         check_number("tau", self.tau, rule, lambda tau: tau > 0, words=["auto", "beare-clarke"])
         check_choice("contact_rule", self.contact_rule, get_args(ContactRule))
         check_eta(self.eta)
         check_choice("ties", self.ties, get_args(Ties))
         check_choice("method", self.method, get_args(Method))
+        kind = "standard" if self.tau == np.inf else "modified"
+        return Procedure(
+            **self._check_shared(Feature.INCREASING, resampling=self._own_resampling()),
+            name=f"WMW ({kind if self.method == 'bootstrap' else self.method})",
+            observe=self._observe,
+            curve_kind="pp",
+            warn_of_tuning=self._warn_of_tuning,
+        )
 
-    def _warn_of(self, samples: Samples) -> None:
-        super()._warn_of(samples)
-        n_shared = sum(m.positions.size for m in samples.margins) - samples.grid.size
-        if self.ties == "step" and n_shared and not self._resampling()._is_exact:
-            warn(
-                f"The samples share {n_shared:,} value(s), and ties='step' then rejects true nulls "
-                "far too often: the p-value is unreliable. Use ties='interpolate'."
-            )
-        if not self._resampling()._is_exact:
-            warn_of_close_pairs(samples, self._resolve_tau(samples))
-        is_tuned = self.tau not in ("auto", np.inf) or self.contact_rule != "weighted"
-        if self.method != "bootstrap" and is_tuned:
-            warn(f"method={self.method!r} has no contact set, so tau and contact_rule do nothing.")
-
-    def _resampling(self) -> Resampling:
+    def _own_resampling(self) -> Resampling | None:
         if self.method == "bootstrap":
-            return super()._resampling()
+            return None
         if self.resampling is not None:
             raise ValueError(
                 f"method={self.method!r} cannot be combined with resampling: it takes all rows as "
                 "independent, and has its own null distribution. Use method='bootstrap'."
             )
         return PlainPermutation(self.method)
+
+    def _warn_of_tuning(self, samples: Samples) -> None:
+        if self.method != "permutation" and not isinstance(self.resampling, CalibratedPermutation):
+            n_shared = sum(m.positions.size for m in samples.margins) - samples.grid.size
+            if self.ties == "step" and n_shared:
+                warn(
+                    f"The samples share {n_shared:,} value(s), and ties='step' then rejects true "
+                    "nulls far too often: the p-value is unreliable. Use ties='interpolate'."
+                )
+            warn_of_close_pairs(samples, self._resolve_tau(samples))
+        is_tuned = self.tau not in ("auto", np.inf) or self.contact_rule != "weighted"
+        if self.method != "bootstrap" and is_tuned:
+            warn(f"method={self.method!r} has no contact set, so tau and contact_rule do nothing.")
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         by_piece = has_few_corners(samples) and self.method != "permutation"
@@ -217,6 +216,6 @@ class WMWDominanceTest(DominanceTest):
             return _PAPERS_TAU_CONSTANT * log_log(n) ** 0.5
         if self.tau != "auto":
             return float(self.tau)
-        if self._resampling()._is_exact:
+        if isinstance(self.resampling, CalibratedPermutation):
             return _TAU_CALIBRATED * tau_growth(n)
         return (_TAU_DEPENDENT if samples.are_dependent else _TAU_INDEPENDENT) * tau_growth(n)

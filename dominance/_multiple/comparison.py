@@ -1,7 +1,7 @@
 """Several tests in both directions, and what they say together."""
 
-from collections.abc import Hashable, Mapping
-from typing import Any
+from collections.abc import Hashable
+from functools import partial
 
 import pandas as pd
 from sklearn.base import clone
@@ -10,18 +10,20 @@ from sklearn.utils.validation import check_is_fitted
 from dominance._balancing.parameters import Balancing
 from dominance._decision.table import tabulate
 from dominance._decision.verdict import find_verdict
-from dominance._fit.base import DominanceTest
+from dominance._fit.base import DominanceTest, fit_together
 from dominance._fit.members import HoldsTests, Tests, name_tests
+from dominance._fit.procedure import Procedure
+from dominance._fit.setup import setup_of
 from dominance._identity import key_of
 from dominance._methods import make_test, usual_names
-from dominance._multiple.base import MultipleTest, run_jobs
-from dominance._parameters import check_order
-from dominance._samples.options import InputOptions
+from dominance._multiple.base import MultipleTest
+from dominance._parameters import check_order, resolve_seed
+from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import summarise_comparison
 from dominance._summaries.summary import Summary
-from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import warn
 from dominance.plot import Display
 from dominance.plot._kinds import PlotKind, plot_result
@@ -128,13 +130,13 @@ class DominanceComparison(HoldsTests, MultipleTest):
         both = zip(self.tests_.values(), self.reversed_tests_.values(), strict=True)
         return publish_tests(self.results_, [test.result_ for pair in both for test in pair])
 
-    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, data: FitInput) -> None:
         order = 1 if self.order is None else self.order
         check_order(order)
         usual = [make_test(name) for name in usual_names(order)]
-        named = name_tests(usual if self.tests is None else self.tests)
-        tests = dict(zip(named, self._configure(named.values(), self.order), strict=True))
-        samples = self._read_samples(tests, X, y, arguments)
+        configure = partial(self._configure, seed=resolve_seed(self.random_state), order=self.order)
+        tests = name_tests(usual if self.tests is None else self.tests, configure)
+        samples = self._read_samples({name: setup_of(test) for name, test in tests.items()}, data)
         if self.tests is None:
             tests = _without_undefined(tests, samples)
 
@@ -142,10 +144,10 @@ class DominanceComparison(HoldsTests, MultipleTest):
         swapped = {id(pair): pair.swapped() for pair in samples.values()}
         pairs, names = [], []
         for name, test in tests.items():
-            test._warn_of(samples[name])
+            setup_of(test).warn_of(samples[name])
             pairs += [(test, samples[name]), (reversed_tests[name], swapped[id(samples[name])])]
             names += [name, name]
-        run_jobs(pairs)
+        fit_together(pairs)
 
         self.tests_, self.reversed_tests_ = tests, reversed_tests
         self.labels_ = pairs[0][1].labels
@@ -155,21 +157,15 @@ class DominanceComparison(HoldsTests, MultipleTest):
             for name, test in tests.items()
         }
 
-    def _read_samples(
-        self,
-        tests: dict[str, DominanceTest],
-        X: UserData,
-        y: UserData,
-        arguments: Mapping[str, Any],
-    ) -> dict[str, Samples]:
+    def _read_samples(self, tests: dict[str, Procedure], data: FitInput) -> dict[str, Samples]:
         """Each test's samples. Tests that read the input alike share one copy."""
-        keep_rows = any(test._needs_row_order() for test in tests.values())
+        keep_rows = any(test.needs_row_order for test in tests.values())
         by_form: dict[Hashable, Samples] = {}
         samples = {}
         for name, test in tests.items():
-            form = key_of((InputOptions.of(test), test.adjustment))
+            form = key_of((test.input_options(), test.adjustment))
             if form not in by_form:
-                dataset = test._read(X, y, arguments)
+                dataset = test.read(data)
                 by_form[form] = dataset.select(keep_rows=keep_rows)
                 self._note_input(dataset)
             samples[name] = by_form[form]
@@ -187,12 +183,12 @@ def _without_undefined(
     tests: dict[str, DominanceTest], samples: dict[str, Samples]
 ) -> dict[str, DominanceTest]:
     """The default tests, less those that these values, or bins, rule out."""
-    objections = {name: test._objection(samples[name]) for name, test in tests.items()}
+    objections = {name: setup_of(test).objection(samples[name]) for name, test in tests.items()}
     # With losses they are hardly ever defined, which is nothing to warn of.
     if any(objections.values()) and next(iter(samples.values())).outcome.greater_is_better:
         warn("The Lorenz P-P tests are left out: they need values of 0 or more.")
     return {
         name: test
         for name, test in tests.items()
-        if not objections[name] and test._suits_its_resampling()
+        if not objections[name] and setup_of(test).suits_its_resampling
     }

@@ -11,14 +11,17 @@ from sklearn.utils.validation import check_is_fitted
 
 from dominance._balancing.parameters import Balancing
 from dominance._decision.table import tabulate
-from dominance._fit.base import DominanceTest
-from dominance._multiple.base import MultipleTest, run_jobs
+from dominance._fit.base import DominanceTest, fit_together
+from dominance._fit.setup import setup_of
+from dominance._multiple.base import MultipleTest
+from dominance._parameters import resolve_seed
+from dominance._samples.forms import FitInput
 from dominance._samples.outcome import Outcome
 from dominance._samples.samples import Samples
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import summarise_invariance
 from dominance._summaries.summary import Summary
-from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.plot import Display
 from dominance.plot._kinds import PlotKind
 from dominance.resampling._resampling import Resampling
@@ -132,18 +135,19 @@ class InvarianceCheck(MultipleTest):
         table, note = publish_tests(self.results_, results)
         return table, f"{results[0].test} test. {note}"
 
-    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
-        (test,) = self._configure([self.test])
+    def _fit(self, data: FitInput) -> None:
+        test = self._configure(self.test, resolve_seed(self.random_state))
+        procedure = setup_of(test)
         transforms = _DEFAULTS if self.transforms is None else _name_transforms(self.transforms)
-        dataset = test._read(X, y, arguments)
-        samples = test._select(dataset)
-        test._warn_of(samples)
+        dataset = procedure.read(data)
+        samples = procedure.select(dataset)
+        procedure.warn_of(samples)
 
         variants = {_IDENTITY: samples}
         self.skipped_ = {}
         for name, transform in transforms.items():
             variant, problem = _transform(samples, transform)
-            if not problem and test._objection(variant) and not test._objection(samples):
+            if not problem and procedure.objection(variant) and not procedure.objection(samples):
                 problem = (
                     f"it gives values that {type(test).__name__} cannot take, such as negative ones"
                 )
@@ -157,7 +161,7 @@ class InvarianceCheck(MultipleTest):
             name: clone(test).set_params(cutoff=variant.outcome.cutoff)
             for name, variant in variants.items()
         }
-        run_jobs([(self.tests_[name], variant) for name, variant in variants.items()])
+        fit_together([(self.tests_[name], variant) for name, variant in variants.items()])
 
         self._note_input(dataset)
         self.labels_ = samples.labels

@@ -1,14 +1,13 @@
 """Every ordered pair of many groups, adjusted for multiplicity."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from itertools import combinations, compress, count
 from typing import Any, Literal, overload
 
 import numpy as np
 import pandas as pd
 from scipy import stats
-from sklearn.base import clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -16,12 +15,14 @@ from dominance._balancing.parameters import Balancing
 from dominance._decision.ranking import Ranking
 from dominance._decision.result import DominanceResult
 from dominance._decision.table import tabulate
-from dominance._fit.base import DominanceTest
+from dominance._fit.base import DominanceTest, fit_both_ways
+from dominance._fit.setup import setup_of
 from dominance._methods.wmw import WMWDominanceTest
-from dominance._multiple.base import MultipleTest, run_jobs
-from dominance._parameters import check_choice
+from dominance._multiple.base import MultipleTest
+from dominance._parameters import check_choice, resolve_seed
 from dominance._samples.columns import listing
 from dominance._samples.dataset import Rows
+from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import describe_ranking_balance, summarise_ranking
@@ -33,7 +34,6 @@ from dominance._types import (
     NanPolicy,
     RandomState,
     Threshold,
-    UserData,
     UserLabel,
     UserLabels,
 )
@@ -167,11 +167,12 @@ class PairwiseDominance(MultipleTest):
         )
         return publish_tests(self.results_.drop(columns="test"), [ranking.example], about)
 
-    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, data: FitInput) -> None:
         correction = next((v for k, v in _ALIASES.items() if k == self.correction), self.correction)
         check_choice("correction", correction, list(_CORRECTIONS))
-        (test,) = self._configure([WMWDominanceTest() if self.test is None else self.test])
-        dataset = test._read(X, y, arguments, many=True)
+        given = WMWDominanceTest() if self.test is None else self.test
+        procedure = setup_of(test := self._configure(given, resolve_seed(self.random_state)))
+        dataset = procedure.read(data, many=True)
         members = dataset.groups
         places = _list_pairs([member.label for member in members], self.reference)
         is_drawn = getattr(test, "method", None) != "asymptotic"
@@ -180,7 +181,7 @@ class PairwiseDominance(MultipleTest):
         can_reject = _warn_if_out_of_reach(least, n_tests, str(correction), test.alpha, None)
         # Bad input in any group should stop the fit before the first long run.
         for pair in places[1 : len(members) - 1]:
-            test._select(dataset, pair)
+            procedure.select(dataset, pair)
 
         # One pair at a time, so that memory does not grow with the number of pairs.
         tables = []
@@ -190,12 +191,11 @@ class PairwiseDominance(MultipleTest):
         verbose, test.verbose = test.verbose, False
         with Progress(len(places), verbose, "pair") as progress:
             for i, j in places:
-                samples = test._select(dataset, (i, j))
-                test._warn_of(samples)
-                forward, backward = clone(test), clone(test)
-                run_jobs([(forward, samples), (backward, samples.swapped())])
+                samples = procedure.select(dataset, (i, j))
+                procedure.warn_of(samples)
+                forward, backward = fit_both_ways(test, samples)
                 tables.append(
-                    tabulate([forward.result_, backward.result_], test=[test._name()] * 2)
+                    tabulate([forward.result_, backward.result_], test=[procedure.name] * 2)
                 )
                 remarks += [remark_on_tail(each.result_, n_tests) for each in (forward, backward)]
                 result = forward.result_

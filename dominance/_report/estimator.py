@@ -1,9 +1,9 @@
 """One answer: the best valid method for the data, and what it shows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import metadata
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,32 +13,27 @@ from dominance._balancing.parameters import Balancing
 from dominance._bands.bands import DominanceBands
 from dominance._bands.non_dominance import NonDominanceTest
 from dominance._decision.table import tabulate
-from dominance._diagnostics import size
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import SHARED
+from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator
-from dominance._methods.donald_hsu import DonaldHsuTest
-from dominance._methods.wmw import WMWDominanceTest
-from dominance._parameters import check_levels, check_order
+from dominance._parameters import check_levels, resolve_seed
 from dominance._report.account import summarise_findings
 from dominance._report.difference_limits import differences_of_old_report, find_unadjusted
 from dominance._report.differences import tabulate_differences
 from dominance._report.figures import plot_findings
 from dominance._report.findings import Finding, Findings
 from dominance._report.page import render_page
-from dominance._report.parts import Parts, fit_parts
+from dominance._report.parts import choose_parts, find_follow_up, fit_parts, warn_of_parts
 from dominance._report.superiority import Superiority, estimate_superiority
-from dominance._samples.samples import Samples
+from dominance._samples.forms import FitInput
 from dominance._saving import FilePath, save_text
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._summaries.summary import Summary
-from dominance._types import Canvas, Fields, NanPolicy, RandomState, Threshold, UserData, UserLabels
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import collecting_warnings
 from dominance.plot import Display
-from dominance.resampling import CalibratedPermutation
-from dominance.resampling._binned import MOST_UNBINNED, bins_if_large
-from dominance.resampling._calibrated import MOST_ROWS
-from dominance.resampling._resampling import Feature, Resampling
+from dominance.resampling._resampling import Resampling
 
 
 class DominanceReport(TwoSampleEstimator):
@@ -147,8 +142,7 @@ class DominanceReport(TwoSampleEstimator):
 
     def summary(self) -> Summary:
         """The finding, the table of differences, what is still open, and the methods."""
-        check_is_fitted(self)
-        return summarise_findings(self._findings_.named())
+        return summarise_findings(findings_of(self))
 
     def plot(
         self,
@@ -157,42 +151,34 @@ class DominanceReport(TwoSampleEstimator):
         ax: Canvas = None,
     ) -> Display:
         """Draw the "bands" (the default), the test's "pp", "cdf" or "null", or the "balance"."""
-        check_is_fitted(self)
-        return plot_findings(self._findings_.named(), kind, ax)
+        return plot_findings(findings_of(self), kind, ax)
 
     def to_html(self, path: FilePath | None = None, *, notes: Sequence[str] = ()) -> str:
         """One self-contained page, with figures and any `notes`; also saved to `path` if given."""
-        check_is_fitted(self)
-        return save_text(render_page([self._findings_.named()], notes), path)
+        return save_text(render_page([findings_of(self)], notes), path)
 
-    def _name(self) -> str:
-        return "DominanceReport"
-
-    def _check_parameters(self) -> None:
-        check_order(self.order, MAX_ORDER_WITH_ERRORS)
+    def _set_up(self) -> Setup:
+        shared = self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS)
         check_levels("quantiles", self.quantiles, count=2)
-        super()._check_parameters()
+        return Setup(**shared, name="DominanceReport")
 
-    def _warn_of(self, samples: Samples) -> None:
-        settings = self._settings(samples, 0)
-        self._make_test(samples, self.order, settings)._warn_of(samples)
-        if self.order == 1 and samples.outcome.categories is None:
-            plan = DominanceBands(**settings)._bind(samples, 0)
-            size.warn_of_long_tail(samples, plan, "the limits of the mean")
-
-    def _fit(self, X: UserData, y: UserData, arguments: Mapping[str, Any]) -> None:
+    def _fit(self, data: FitInput) -> None:
+        setup = self._set_up()
+        parameters = {name: getattr(self, name) for name in [*SHARED, "resampling"]}
+        parameters["random_state"] = resolve_seed(self.random_state)
         with collecting_warnings() as said:
-            dataset, samples, seed = self._start_with_dataset(X, y, arguments)
-            unadjusted = find_unadjusted(dataset)
+            self._note_input(dataset := setup.read(data))
+            samples, unadjusted = setup.select(dataset), find_unadjusted(dataset)
             # The draws need only the samples, and the dataset may be large.
             del dataset
-            parts = self._fit_parts(samples, self.order, self._settings(samples, seed))
+            setup.resampling._check_features(samples, setup.needs)
+            test, bands = choose_parts(samples, setup.order, parameters)
+            warn_of_parts(samples, test, bands)
+            parts = fit_parts(samples, test, bands, self.quantiles)
             findings = parts.findings
             has_distances = samples.outcome.categories is None
             if findings.finding == "crossing" and self.order == 1 and has_distances:
-                # Only the follow-up's finding is kept, so it takes bins as soon as they apply.
-                settings = self._settings(samples, seed, most_unbinned=0)
-                follow_up = self._fit_parts(samples, 2, settings).findings
+                follow_up = find_follow_up(samples, parameters, self.quantiles)
                 findings = replace(findings, follow_up=follow_up)
         versions = {"dominance": metadata.version("dominance"), "NumPy": np.__version__}
         self.test_, self.reversed_test_ = parts.test, parts.reversed_test
@@ -214,31 +200,6 @@ class DominanceReport(TwoSampleEstimator):
         follow_up = findings.follow_up
         self.second_order_finding_ = None if follow_up is None else follow_up.finding
 
-    def _fit_parts(self, samples: Samples, order: int, settings: Fields) -> Parts:
-        test = self._make_test(samples, order, settings)
-        return fit_parts(samples, test, DominanceBands(order, **settings), self.quantiles)
-
-    def _make_test(self, samples: Samples, order: int, settings: Fields) -> DominanceTest:
-        if order > 1:
-            if order == self.order:
-                self._resampling()._check_features(samples, {Feature.HIGHER_ORDER})
-            return DonaldHsuTest(order=order, **settings)
-        is_plain = settings["resampling"] is None and samples.survey is None
-        if is_plain and sum(samples.sizes) < MOST_ROWS:
-            settings = settings | {"resampling": CalibratedPermutation()}
-        return WMWDominanceTest(**settings)
-
-    def _settings(self, samples: Samples, seed: int, most_unbinned: int = MOST_UNBINNED) -> Fields:
-        """The parts' parameters, with a resampling that gives standard errors."""
-        resampling = self.resampling
-        if isinstance(resampling, CalibratedPermutation):
-            resampling._check_features(samples, set())
-            resampling = None
-        elif resampling is None:
-            resampling = bins_if_large(samples, most_unbinned)
-        shared = {name: getattr(self, name) for name in SHARED}
-        return shared | {"resampling": resampling, "random_state": seed}
-
     def _migrate(self, version: int) -> None:
         super()._migrate(version)
         if version >= 3 or not hasattr(self, "_findings_"):
@@ -251,3 +212,9 @@ class DominanceReport(TwoSampleEstimator):
             differences = differences_of_old_report(self.bands_.result_)
             findings = replace(findings, differences=differences)
         self._keep_findings(findings)
+
+
+def findings_of(report: DominanceReport) -> Findings:
+    """What a fitted report's words and figures are made from."""
+    check_is_fitted(report)
+    return report._findings_.named()

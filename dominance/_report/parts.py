@@ -4,18 +4,32 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from sklearn.base import clone
 
+from dominance._bands.band_limits import conclude_bands, draw_bands
 from dominance._bands.bands import DominanceBands
 from dominance._bands.non_dominance import NonDominanceTest
-from dominance._fit.base import DominanceTest, fit_together
+from dominance._bands.smallest_lead import (
+    RangeSetup,
+    conclude_non_dominance,
+    find_non_dominance,
+    mostly_leads,
+)
+from dominance._decision.bands import NonDominanceResult
+from dominance._diagnostics.size import warn_of_long_tail
+from dominance._fit.base import DominanceTest, fit_both_ways
+from dominance._fit.setup import setup_of
+from dominance._fit.two_samples import keep_result
+from dominance._methods.donald_hsu import DonaldHsuTest
+from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import resolve_seed
 from dominance._report.difference_limits import Differences
 from dominance._report.findings import Findings
 from dominance._samples.samples import Samples
 from dominance._standard_errors.spread import Spread
 from dominance._standard_errors.thresholds import Thresholds
-from dominance._types import Ends
+from dominance._types import Ends, Fields
+from dominance.resampling._binned import MOST_UNBINNED, bins_if_large
+from dominance.resampling._calibrated import MOST_ROWS, CalibratedPermutation
 
 
 class Parts(NamedTuple):
@@ -26,19 +40,42 @@ class Parts(NamedTuple):
     findings: Findings
 
 
+def choose_parts(
+    samples: Samples, order: int, parameters: Fields, most_unbinned: int = MOST_UNBINNED
+) -> tuple[DominanceTest, DominanceBands]:
+    """The best valid test, and a band. The `parameters` are the report's, with its seed."""
+    resampling = parameters["resampling"]
+    if isinstance(resampling, CalibratedPermutation):
+        # It gives no standard errors, and the test is calibrated below wherever it can be.
+        resampling = None
+    elif resampling is None:
+        resampling = bins_if_large(samples, most_unbinned)
+    parameters = parameters | {"resampling": resampling}
+    bands = DominanceBands(order, **parameters)
+    if order > 1:
+        return DonaldHsuTest(order=order, **parameters), bands
+    if resampling is None and samples.survey is None and sum(samples.sizes) < MOST_ROWS:
+        parameters["resampling"] = CalibratedPermutation()
+    return WMWDominanceTest(**parameters), bands
+
+
+def warn_of_parts(samples: Samples, test: DominanceTest, bands: DominanceBands) -> None:
+    setup_of(test).warn_of(samples)
+    if bands.order == 1 and samples.outcome.categories is None:
+        warn_of_long_tail(samples, setup_of(bands).bind(samples, 0), "the limits of the mean")
+
+
 def fit_parts(
     samples: Samples, test: DominanceTest, bands: DominanceBands, quantiles: Sequence[float]
 ) -> Parts:
     """Both directions of the test share one set of resamples, and all the rest share another."""
-    seed = resolve_seed(bands.random_state)
-    reverse = clone(test)
-    jobs = [(test, samples, seed), (reverse, samples.swapped(), seed)]
-    fit_together(jobs, bands.n_jobs, bands.verbose)
+    test, reverse = fit_both_ways(test, samples)
 
-    thresholds = Thresholds.of(samples, bands.order, bands._bind(samples, seed))
+    setup, seed = setup_of(bands), resolve_seed(bands.random_state)
+    thresholds = Thresholds.of(samples, setup.order, setup.bind(samples, seed))
     differences = Differences(samples, thresholds.drawn)
-    measured = bands._draw(thresholds, [differences.readers], differences.estimator)
-    bands._keep_result(bands._conclude(samples, thresholds, measured))
+    measured = draw_bands(setup, thresholds, [differences.readers], differences.estimator)
+    keep_result(bands, conclude_bands(setup, samples, thresholds, measured))
     rows, superiority = differences.conclude(measured.spreads[-1], measured.estimates, bands.alpha)
 
     establishing = None
@@ -47,7 +84,8 @@ def fit_parts(
         establishing = NonDominanceTest(
             **parameters, thresholds=_range_beside_majority(samples, quantiles)
         )
-        _fit_for_leader(establishing, samples, thresholds, measured.spreads[0])
+        found = _test_leader(setup_of(establishing), samples, thresholds, measured.spreads[0])
+        keep_result(establishing, found)
     findings = Findings(
         test.result_,
         reverse.result_,
@@ -59,22 +97,25 @@ def fit_parts(
     return Parts(test, reverse, bands, establishing, findings)
 
 
-def _fit_for_leader(
-    test: NonDominanceTest, samples: Samples, thresholds: Thresholds, spread: Spread
-) -> None:
+def find_follow_up(samples: Samples, parameters: Fields, quantiles: Sequence[float]) -> Findings:
+    """At second order. Only its finding is shown, so it takes bins as soon as they apply."""
+    test, bands = choose_parts(samples, 2, parameters, most_unbinned=0)
+    return fit_parts(samples, test, bands, quantiles).findings
+
+
+def _test_leader(
+    setup: RangeSetup, samples: Samples, thresholds: Thresholds, spread: Spread
+) -> NonDominanceResult:
     """Only a sample that leads on most of the range can lead throughout it."""
-    if test._mostly_leads(samples):
-        test._keep_result(test._conclude(samples, thresholds, spread))
-        return
-    swapped = samples.swapped()
-    seed = thresholds.plan.seed
+    if mostly_leads(setup, samples):
+        return conclude_non_dominance(setup, samples, thresholds, spread)
+    swapped, seed = samples.swapped(), thresholds.plan.seed
     if thresholds.drawn.binning is not None:
         # Bins depend on the order of the samples, and drawing on them again is cheap.
-        test._keep_result(test._find(swapped, seed))
-        return
-    thresholds = Thresholds.of(swapped, test.order, test._bind(swapped, seed))
+        return find_non_dominance(setup, swapped, seed)
+    thresholds = Thresholds.of(swapped, setup.order, setup.bind(swapped, seed))
     spread = spread.swapped(swapped, thresholds.plan)
-    test._keep_result(test._conclude(swapped, thresholds, spread))
+    return conclude_non_dominance(setup, swapped, thresholds, spread)
 
 
 def _range_beside_majority(samples: Samples, quantiles: Sequence[float]) -> Ends | None:

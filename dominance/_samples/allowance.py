@@ -26,7 +26,9 @@ class Allowance:
     def rounding_error(self, values: np.ndarray, precision: np.dtype | type = float) -> np.ndarray:
         """How far from its exact place a value of this floating type can be, once it is moved."""
         size = abs(values) + (0 if self.is_relative else self.amount)
-        return np.asarray(_MOST_ROUNDINGS * float(np.finfo(precision).eps) * size)
+        return np.asarray(
+            _MOST_ROUNDINGS * float(max(np.finfo(precision).eps, np.finfo(float).eps)) * size
+        )
 
     def grant(self, samples: Samples, precision: np.dtype | type) -> Samples:
         """A moved value that meets one of the first sample, but for rounding, ties with it."""

@@ -1,13 +1,12 @@
 """From groups of columns to a `Dataset`. This is the one place that judges missing entries."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from dominance._samples.columns import listing, plain
 from dominance._samples.dataset import Dataset, Rows
-from dominance._samples.forms import Group, Groups, split_groups
+from dominance._samples.forms import FitInput, Group, Groups, split_groups
 from dominance._samples.options import InputOptions
 from dominance._samples.orienting import check_cutoff
 from dominance._samples.outcome import Outcome
@@ -20,7 +19,7 @@ from dominance._samples.values import (
     read_numbers,
     read_weights,
 )
-from dominance._types import Fields, UserData, UserLabel
+from dominance._types import Fields, UserLabel
 
 # For each of a row's entries, what is said if it is missing.
 _GAPS = {
@@ -35,11 +34,9 @@ _GAPS = {
 }
 
 
-def read_input(
-    X: UserData, y: UserData, arguments: Mapping[str, Any], options: InputOptions
-) -> Dataset:
-    """Any form of `fit`'s input, checked. `arguments` are its keywords."""
-    groups = split_groups(X, y, arguments, options)
+def read_input(data: FitInput, options: InputOptions) -> Dataset:
+    """Any form of `fit`'s input, checked."""
+    groups = split_groups(data, options)
     omit = options.nan_policy == "omit"
     if groups.paired and "covariates" in groups.members[0].design:
         raise ValueError(

@@ -27,6 +27,14 @@ _WITH_LABELS = "fit(X, y) with X of shape (n, 1), such as df[['value']] or x.res
 _TABLE_READERS = {"replicate_weights": read_matrix, "covariates": read_covariates}
 
 
+class FitInput(NamedTuple):
+    """The arguments of `fit`, as the user gave them. A keyword that is None was not given."""
+
+    X: UserData
+    y: UserData
+    keywords: Mapping[str, UserData]
+
+
 class InputShape(NamedTuple):
     """Where the groups' rows stood in the input: one table of labelled rows, or an array each.
 
@@ -76,11 +84,10 @@ class Groups:
     label_name: UserLabel = None
 
 
-def split_groups(
-    X: UserData, y: UserData, arguments: Mapping[str, Any], options: InputOptions
-) -> Groups:
+def split_groups(data: FitInput, options: InputOptions) -> Groups:
+    X, y, keywords = data
     paired, labels = options.paired, options.labels
-    design = {name: value for name, value in arguments.items() if value is not None}
+    design = {name: value for name, value in keywords.items() if value is not None}
 
     if isinstance(X, Mapping) and not sparse.issparse(X):
         if y is not None:

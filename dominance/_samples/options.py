@@ -1,8 +1,8 @@
 """The parameters that say how input is to be read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,14 +24,6 @@ class InputOptions:
     separate: bool | None = None
     many: bool = False
     keeps_blank_covariates: bool = False
-
-    @classmethod
-    def of(cls, estimator: Any, **changes: Any) -> Self:
-        own = {
-            f.name: getattr(estimator, f.name) for f in fields(cls) if hasattr(estimator, f.name)
-        }
-        own["keeps_blank_covariates"] = bool(estimator.adjustment and estimator.adjustment.missing)
-        return cls(**own | estimator._resampling()._input_options() | changes)
 
     def __post_init__(self) -> None:
         check_choice("nan_policy", self.nan_policy, ["raise", "omit"])

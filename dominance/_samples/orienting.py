@@ -39,15 +39,19 @@ def check_cutoff(cutoff: Threshold, categories: list[UserLabel] | None) -> None:
         raise ValueError(f"cutoff must be None or a finite number; got {cutoff!r}.")
 
 
+def find_precision(arrays: list[np.ndarray]) -> np.dtype:
+    """The coarsest of their floating types, or the finest that there is if they have none."""
+    floats = [values.dtype for values in arrays if values.dtype.kind == "f"]
+    return min(floats, key=lambda dtype: dtype.itemsize, default=np.dtype(np.longdouble))
+
+
 def _to_common_type(arrays: list[np.ndarray]) -> list[np.ndarray]:
     """One type, which keeps whole numbers distinct, and compares floats at the coarser precision.
 
     Otherwise 0.1 as a float32 would be greater than 0.1 as a float64.
     """
-    floats = [values.dtype for values in arrays[:2] if values.dtype.kind == "f"]
-    if floats:
-        coarsest = min(floats, key=lambda dtype: dtype.itemsize)
-        arrays = [_round_to(values, coarsest) for values in arrays]
+    precision = find_precision(arrays[:2])
+    arrays = [_round_to(values, precision) for values in arrays]
     common = np.result_type(*arrays)
     if common.kind == "f":
         common = np.promote_types(common, float)

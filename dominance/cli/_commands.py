@@ -7,8 +7,11 @@ from contextlib import ExitStack
 from typing import Any
 
 import dominance
+from dominance._fit.members import adapt
+from dominance._fit.setup import setup_of
 from dominance._methods import make_test
 from dominance._parameters import check_execution, check_level, check_order, resolve_seed
+from dominance._report.estimator import findings_of
 from dominance._report.reference import summarise_reports
 from dominance._summaries.tables import printable
 from dominance._types import Fields
@@ -81,7 +84,7 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
     document = to_json(fits, options, facts)
     notes = _list_notes(data)
     if options.command == "report":
-        text = _to_text(summarise_reports([fit._findings_.named() for fit in fits]), notes)
+        text = _to_text(summarise_reports(list(map(findings_of, fits))), notes)
     else:
         text = _to_text(estimator.summary(), notes)
     # Whichever of these fails, the others still happen, so that a long run is never lost.
@@ -130,7 +133,7 @@ def _build(options: Namespace, resampling: Any) -> Any:
         names = names or ["lsw"]
     elif options.command == "rank":
         names = names or ["wmw" if options.order in (None, 1) else "donald-hsu"]
-    tests = [make_test(name)._adapted(options.order, resampling) for name in names]
+    tests = [adapt(make_test(name), options.order, resampling) for name in names]
     for test in tests:
         if options.block_length is not None and hasattr(test, "subsample_size"):
             test.set_params(subsample_size=round(options.block_length))
@@ -179,9 +182,15 @@ def _would_bins_help(options: Namespace, resampling: Any, data: Data) -> bool:
         if data.y is None
         else [n for label, n in data.y.value_counts().items() if label in (data.labels or [label])]
     )
-    return min(sizes) >= FEWEST_ROWS_FOR_BINS and all(
-        make_test(name)._accepts(dominance.BinnedBootstrap()) for name in _test_names(options)
-    )
+    return min(sizes) >= FEWEST_ROWS_FOR_BINS and all(map(_takes_bins, _test_names(options)))
+
+
+def _takes_bins(name: str) -> bool:
+    try:
+        test = adapt(make_test(name), None, dominance.BinnedBootstrap())
+    except ValueError:
+        return False
+    return bool(setup_of(test).suits_its_resampling)
 
 
 def _list_notes(data: Data) -> list[str]:

@@ -15,6 +15,8 @@ import numpy as np
 import pandas as pd
 
 import dominance
+from dominance._fit.exports import table_of
+from dominance._report.estimator import findings_of
 from dominance._report.page import render_page
 from dominance._report.reference import publish_differences
 from dominance._saving import check_writable, save_bytes, save_text
@@ -41,10 +43,6 @@ _EXTENSIONS = {
 _FINDINGS = [
     *["labels", "verdicts", "invariant", "decision_changes", "skipped", "undominated"],
     *["maximality_pvalue", "finding", "second_order_finding"],
-]
-_CHECK_FACTS = [
-    *["verdict", "share_worse", "lower", "upper", "threshold", "margin", "relative", "tolerance"],
-    "resampling",
 ]
 
 
@@ -103,17 +101,17 @@ def _describe_fit(fit: Any) -> Fields:
         facts["differences"] = _records(fit.differences_)
         facts["superiority"] = asdict(fit.superiority_)
         facts |= _describe_bands(fit.bands_)
+    results = _records(fit.results_ if hasattr(fit, "results_") else table_of(fit)[0])
     if isinstance(fit, dominance.NonInferiorityCheck):
-        facts |= {name: getattr(fit.result_, name) for name in _CHECK_FACTS}
+        facts |= {
+            name: cell for name, cell in results[0].items() if name not in ("first", "second")
+        }
+        facts["resampling"] = fit.result_.resampling
     if hasattr(fit, "balance_"):
         facts["adjustment"] = {"target": fit.adjustment.target, "basis": fit.adjustment.basis}
         facts["adjustment"]["missing"] = fit.adjustment.missing
         facts["balance"] = _records(fit.balance_)
-    return facts | {"results": _records(_find_results(fit))}
-
-
-def _find_results(fit: Any) -> pd.DataFrame:
-    return fit.results_ if hasattr(fit, "results_") else fit._table()
+    return facts | {"results": results}
 
 
 def _describe_bands(bands: Any) -> Fields:
@@ -139,15 +137,15 @@ def save_output(
     elif options.command == "report":
         _save_report(fits, path, text, notes)
     elif extension == ".xlsx":
-        _save_workbook(_find_results(fits[0]), path)
+        _save_workbook(table_of(fits[0])[0], path)
     else:
-        fits[0]._export(_TEXT_FORMATS[extension], path, options.publication)
+        save_text(_TEXT_FORMATS[extension](*table_of(fits[0], options.publication)), path)
 
 
 def _save_report(fits: list[Any], path: str, text: str, notes: list[str]) -> None:
     """The whole report, or its table of differences: as in a paper, or at full precision."""
     extension = Path(path).suffix.lower()
-    reports = [fit._findings_.named() for fit in fits]
+    reports = list(map(findings_of, fits))
     if extension == ".html":
         save_text(render_page(reports, notes), path)
     elif extension == ".txt":

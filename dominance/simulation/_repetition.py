@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from dominance._balancing.parameters import adjust
-from dominance._bands.non_dominance import NonDominanceTest
-from dominance._fit.base import DominanceTest
+from dominance._bands.smallest_lead import RangeSetup, find_non_dominance
 from dominance._fit.drawing import draw_all
-from dominance._fit.two_samples import TwoSampleEstimator
+from dominance._fit.procedure import Procedure
+from dominance._fit.setup import Setup
 from dominance._identity import key_of
 from dominance._parameters import resolve_seed
 from dominance._samples.checking import read_input
-from dominance._samples.options import InputOptions
+from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
 from dominance._samples.sorting import sort_samples
 from dominance._types import UserData
@@ -27,7 +27,7 @@ _KEYWORDS = ["sample_weight", "clusters", "strata", "counts", "replicate_weights
 @dataclass(frozen=True, eq=False)
 class Study:
     designs: list[Design]
-    tests: Sequence[DominanceTest | NonDominanceTest]
+    tests: Sequence[Procedure | RangeSetup]
     alphas: list[float]
     seed: int
 
@@ -45,11 +45,11 @@ class Study:
         for k, (test, question) in enumerate(zip(self.tests, self._questions, strict=True)):
             if question not in by_question:
                 by_question[question] = self._read(data, self.designs[design].paired, test)
-            if isinstance(test, NonDominanceTest):
-                result = test._find(by_question[question], seed)
+            if isinstance(test, RangeSetup):
+                result = find_non_dominance(test, by_question[question], seed)
                 found[k] = result.statistic, result.pvalue
             else:
-                prepared[k] = test._prepare(by_question[question], seed)
+                prepared[k] = test.prepare(by_question[question], seed)
         for (k, ready), drawn in zip(prepared.items(), draw_all([*prepared.values()]), strict=True):
             ready, draws = ready.with_draws(drawn)
             found[k] = ready.statistic.value, ready.find_pvalue(draws)
@@ -60,24 +60,23 @@ class Study:
     def _questions(self) -> list[int]:
         """For each test, the first one that reads the data as it does."""
         keys = [
-            key_of((InputOptions.of(test, paired=None, labels=None), test.adjustment))
+            key_of((test.input_options(paired=None, labels=None), test.adjustment))
             for test in self.tests
         ]
         return [keys.index(key) for key in keys]
 
-    def _read(self, data: UserData, paired: bool, lead: TwoSampleEstimator) -> Samples:
+    def _read(self, data: UserData, paired: bool, lead: Setup) -> Samples:
         first, second, *rest = data
-        keep_rows = any(test._needs_row_order() for test in self.tests)
-        is_plain = not (rest or lead.adjustment) and lead.greater_is_better and lead.cutoff is None
+        keep_rows = any(test.needs_row_order for test in self.tests)
+        is_turned = not lead.reading["greater_is_better"] or lead.reading["cutoff"] is not None
+        is_plain = not (rest or lead.adjustment or is_turned)
         if is_plain and _are_plain(first, second) and (not paired or first.size == second.size):
             return sort_samples(first, second, paired=paired, keep_rows=keep_rows)
         keywords = dict(*rest)
         if unknown := set(keywords) - set(_KEYWORDS):
             raise ValueError(f"A design can give {', '.join(_KEYWORDS)}; got {sorted(unknown)}.")
-        both = {"first": first, "second": second}
-        dataset = read_input(
-            both, None, keywords, InputOptions.of(lead, paired=paired, labels=None)
-        )
+        both = FitInput({"first": first, "second": second}, None, keywords)
+        dataset = read_input(both, lead.input_options(paired=paired, labels=None))
         if (balanced := adjust(dataset, lead.adjustment)) is not None:
             dataset = balanced.dataset
         return dataset.select(keep_rows=keep_rows)

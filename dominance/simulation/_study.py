@@ -1,18 +1,20 @@
 """The study runner."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 from tqdm.auto import tqdm
 
 from dominance._bands.non_dominance import NonDominanceTest
 from dominance._fit.base import DominanceTest
-from dominance._fit.members import Tests, check_is_test, name_tests
+from dominance._fit.members import Tests, adapt, check_is_test, name_tests
+from dominance._fit.setup import setup_of
+from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._identity import digest_of, without_addresses
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import check_count, check_execution, check_level, resolve_seed
@@ -109,23 +111,21 @@ def run_study(
     design_list = _check_designs(designs)
     tests = WMWDominanceTest() if tests is None else tests
     is_one = isinstance(tests, DominanceTest | NonDominanceTest)
-    named = name_tests([tests] if is_one else tests, _check_is_test)
     levels: list[Any] = np.atleast_1d(np.array(alpha, dtype=object)).tolist()
     for level in levels or [alpha]:
         check_level(level, n_bootstrap)
     check_count("repetitions", repetitions, 1)
     check_execution(n_jobs, verbose)
     shared = {"alpha": levels[0], "n_bootstrap": n_bootstrap, "random_state": None, "n_jobs": None}
-    clones = [clone(test).set_params(verbose=False, **shared) for test in named.values()]
-    for test in clones:
-        test._check_parameters()
+    named = name_tests([tests] if is_one else tests, partial(_configure, parameters=shared))
 
     progress = Checkpoint(checkpoint)
     seed = resolve_seed(progress.seed if random_state is None else random_state)
-    study = Study(design_list, clones, [float(level) for level in levels], seed)
-    settings = _describe_settings(study, list(named), int(repetitions), int(n_bootstrap))
+    setups = [setup_of(test) for test in named.values()]
+    study = Study(design_list, setups, [float(level) for level in levels], seed)
+    settings = _describe_settings(study, named, int(repetitions), int(n_bootstrap))
     generated, settings[FINGERPRINTS] = _take_fingerprints(study)
-    progress.start(settings, (len(design_list), len(clones), len(levels)), generated)
+    progress.start(settings, (len(design_list), len(named), len(levels)), generated)
     _run(study, repetitions, progress, n_jobs, verbose)
 
     rows = []
@@ -138,9 +138,10 @@ def run_study(
     return StudyResult(rates[[*rates.columns.drop(_COLUMNS), *_COLUMNS]], seed)
 
 
-def _check_is_test(test: Any) -> Any:
+def _configure(test: object, parameters: Fields) -> Any:
     """A study only counts rejections, so either kind of null will do."""
-    return test if isinstance(test, NonDominanceTest) else check_is_test(test)
+    checked = test if isinstance(test, NonDominanceTest) else check_is_test(test)
+    return adapt(checked, None, None, verbose=False, **parameters)
 
 
 def _check_designs(designs: Any) -> list[Design]:
@@ -157,11 +158,11 @@ def _check_designs(designs: Any) -> list[Design]:
 
 
 def _describe_settings(
-    study: Study, names: list[str], repetitions: int, n_bootstrap: int
+    study: Study, named: Mapping[str, TwoSampleEstimator], repetitions: int, n_bootstrap: int
 ) -> Fields:
     """The parameters that decide the numbers."""
     designs = [(design.describe(), design.paired) for design in study.designs]
-    tests = list(zip(names, study.tests, strict=True))
+    tests = list(named.items())
     return {
         "seed": study.seed,
         "repetitions": repetitions,

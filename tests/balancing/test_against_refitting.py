@@ -19,7 +19,7 @@ from dominance import (
 from dominance._standard_errors.measuring import measure_spreads
 from dominance._standard_errors.thresholds import Thresholds
 from tests import reference
-from tests.support import quiet
+from tests.support import quiet, read_samples
 
 THRESHOLDS = np.array([-1.0, 0.5, 2.0])
 
@@ -94,8 +94,8 @@ def errors_of_first_pair(resampling, values, groups, **keywords):
     """From the draws, and from the design's formula. Any further groups belong to the target."""
     settings = {"adjustment": Balancing(basis="linear"), "n_bootstrap": 4000}
     bands = DominanceBands(resampling=resampling, **settings)
-    samples = bands._read(values, groups, keywords, many=True).select()
-    plan = bands._bind(samples, 0)
+    setup, samples = read_samples(bands, values, groups, keywords, many=True)
+    plan = setup.bind(samples, 0)
     thresholds = Thresholds.of(samples, 1, plan)
     arguments = thresholds.drawn, thresholds.plan, [thresholds.readers]
     (spread,) = measure_spreads(*arguments, n_jobs=1, verbose=False).spreads

@@ -17,6 +17,7 @@ from benchmarks.covariates import SHAPES, confounded
 from dominance import Balancing, DominanceWarning, DonaldHsuTest, PairwiseDominance
 from dominance._balancing.parameters import adjust
 from dominance._samples.checking import read_input
+from dominance._samples.forms import FitInput
 from dominance._samples.options import InputOptions
 from tests.support import BOOTSTRAP_ESTIMATORS, every, examples, quick, quiet
 
@@ -29,7 +30,7 @@ def fit(data, kind=DonaldHsuTest, **adjustment):
 
 def find_weights(data, **adjustment):
     values, groups, keywords = data
-    dataset = read_input(values[:, None], groups, keywords, InputOptions())
+    dataset = read_input(FitInput(values[:, None], groups, keywords), InputOptions())
     return adjust(dataset, Balancing(**adjustment)).found
 
 

@@ -12,7 +12,7 @@ from benchmarks import coverage
 from dominance import DominanceBands, NonDominanceTest
 from dominance._curves.moments import CurveReader
 from tests import reference
-from tests.support import every_design, margin, quick, quiet
+from tests.support import every_design, margin, quick, quiet, read_samples
 
 pytestmark = quiet
 tiny = st.lists(st.integers(0, 30), min_size=2, max_size=15)
@@ -80,7 +80,8 @@ def test_band_and_what_follows_from_it(first, second):
 
 def test_the_critical_value_is_the_resamples_quantile(two):
     bands = DominanceBands(n_bootstrap=400, random_state=1).fit(*two)
-    plan = bands._bind(bands._select(bands._read(*two, {})), 1)
+    setup, samples = read_samples(bands, *two)
+    plan = setup.bind(samples, 1)
     uptos, maxima = [np.searchsorted(np.sort(x), bands.grid_, "right") for x in two], []
     for cdfs in plan.resample(next(plan.blocks())):
         one, other = (cdf[:, upto] / 60 for cdf, upto in zip(cdfs, uptos, strict=True))

@@ -16,7 +16,7 @@ from dominance import (
 )
 from dominance._standard_errors import long_tails
 from dominance.resampling._linked_weights import measure_links
-from tests.support import every_bootstrap_estimator, numbers_of, quick, quiet
+from tests.support import every_bootstrap_estimator, numbers_of, quick, quiet, read_samples
 
 pytestmark = quiet
 
@@ -27,9 +27,8 @@ def evenly(law, n):
 
 
 def prepared(*data, **design):
-    test = DonaldHsuTest()
-    samples, seed = test._start(*data, design)
-    return samples, test._bind(samples, seed)
+    setup, samples = read_samples(DonaldHsuTest(), *data, design)
+    return samples, setup.bind(samples, 0)
 
 
 def test_skewness_is_that_of_a_difference_of_means(rng):
@@ -142,6 +141,6 @@ def test_covariates_make_a_weak_link_matter_and_more_so_with_a_larger_basis():
     links = []
     for columns in (noise[:, :1], noise):
         test = DonaldHsuTest(adjustment=Balancing(basis="linear"))
-        samples, _ = test._start(values[:, None], groups, keywords | {"covariates": columns})
+        _, samples = read_samples(test, values[:, None], groups, keywords | {"covariates": columns})
         links.append(measure_links(samples)[0])
     assert links[1] > 2 * links[0] > 0

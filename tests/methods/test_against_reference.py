@@ -19,7 +19,7 @@ from dominance import (
 )
 from dominance.resampling._information import Information
 from tests import reference
-from tests.support import quiet
+from tests.support import quiet, read_samples
 
 pytestmark = quiet
 # So few weighted rows would have their draws widened, which has tests of its own.
@@ -42,8 +42,8 @@ def samples(draw):
 
 def resamples(test, first, second, design):
     """The fitted test's resamples, as masses on each sample's distinct values."""
-    cleaned = test._select(test._read(first, second, design))
-    sampler = test._prepare(cleaned, test.random_state).plan.sampler
+    procedure, cleaned = read_samples(test, first, second, design)
+    sampler = procedure.prepare(cleaned, test.random_state).plan.sampler
     for block in sampler.split((test.random_state,), test.n_bootstrap):
         for cdfs in sampler.resample(block):
             for one, other in zip(*cdfs, strict=True):
@@ -82,7 +82,8 @@ def test_wmw(data, tau, ties, rule):
 def test_wmw_on_few_distinct_values(rng, ties, paired):
     first, second = rng.choice(3, 150, p=[0.3, 0.2, 0.5]), rng.choice(3, 150, p=[0.2, 0.5, 0.3])
     test = WMWDominanceTest(tau=1.0, ties=ties, paired=paired, **FEW)
-    kernel = test._prepare(test._select(test._read(first, second, {})), 0).statistic.kernel
+    procedure, samples = read_samples(test, first, second)
+    kernel = procedure.prepare(samples, 0).statistic.kernel
     assert kernel.function.endswith("areas_by_piece")
     check(test, first, second, lambda a, b: reference.wmw(a, b, 1.0, paired, ties))
 

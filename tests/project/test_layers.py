@@ -4,7 +4,10 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 import dominance
+from dominance._fit.estimator import DominanceEstimator
+from dominance._fit.exports import Exports
 from dominance._methods import NAMES, make_test
+from tests.support import ESTIMATORS
 
 PACKAGE = Path(dominance.__file__).parent
 LAYERS = [
@@ -83,3 +86,31 @@ def defined_names(node):
         return [node.name]
     targets = [node.target] if isinstance(node, ast.AnnAssign) else getattr(node, "targets", [])
     return [name.id for each in targets for name in ast.walk(each) if isinstance(name, ast.Name)]
+
+
+def private_members_of_estimators():
+    own = {
+        base
+        for kind in ESTIMATORS
+        for base in kind.__mro__
+        if issubclass(base, Exports | DominanceEstimator)
+    }
+    names = {name for kind in own for name in vars(kind)} | {"_findings_", "_ranking_"}
+    # A notebook's own protocol is no private matter.
+    return {name for name in names if name[0] == "_" and not name.startswith(("__", "_repr_"))}
+
+
+def test_estimators_leave_one_anothers_private_members_alone():
+    private, reached = private_members_of_estimators(), set()
+    for path in PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            is_private = isinstance(node, ast.Attribute) and node.attr in private
+            if is_private and ast.unparse(node.value) not in ("self", "super()"):
+                reached.add((path.name, node.attr))
+    # The three functions through which all other code goes: setup_of, table_of and findings_of.
+    assert reached == {
+        ("setup.py", "_set_up"),
+        ("exports.py", "_table"),
+        ("exports.py", "_publication"),
+        ("estimator.py", "_findings_"),
+    }

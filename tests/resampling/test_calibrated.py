@@ -22,7 +22,7 @@ from dominance._functionals import area
 from dominance.exceptions import collecting_warnings
 from dominance.simulation import PPDesign, run_study
 from tests import reference
-from tests.support import assert_same_fit, examples, margin, quick, quiet
+from tests.support import assert_same_fit, examples, margin, quick, quiet, read_samples
 
 KINDS = [WMWDominanceTest, DonaldHsuTest, BarrettDonaldTest, LSWTest]
 every_kind = pytest.mark.parametrize("kind", KINDS)
@@ -77,8 +77,8 @@ def test_exact_whichever_arrangement_is_observed(rng, kind, levels, sizes, paire
 def test_the_statistic_is_the_tests_own(rng, kind, paired, decimals):
     data = np.round(rng.normal(0, [[1.6], [1]], (2, 400)), decimals)
     test, plain = calibrated(kind, paired=paired).fit(*data), quick(kind, paired=paired).fit(*data)
-    samples = test._select(test._read(*data, {}))
-    statistic = test._prepare(samples, 0).statistic
+    procedure, samples = read_samples(test, *data)
+    statistic = procedure.prepare(samples, 0).statistic
     assert statistic.kernel.curve.observed[1] * statistic.scale == pytest.approx(plain.statistic_)
     assert (test.statistic_, test.reject_) == (plain.statistic_, True)
     assert test.contact_set_[

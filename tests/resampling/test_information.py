@@ -13,13 +13,12 @@ from dominance import (
     DonaldHsuTest,
     ReplicateWeights,
 )
-from tests.support import every_bootstrap_estimator, quick, quiet
+from tests.support import every_bootstrap_estimator, quick, quiet, read_samples
 
 
 def information_of(values, groups, **design):
-    test = DonaldHsuTest()
-    samples, seed = test._start(values[:, None], groups, design)
-    return test._bind(samples, seed).information
+    setup, samples = read_samples(DonaldHsuTest(), values[:, None], groups, design)
+    return setup.bind(samples, 0).information
 
 
 def by_definition(groups, clusters, strata, weights):

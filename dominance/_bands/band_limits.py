@@ -1,0 +1,112 @@
+"""From samples to a simultaneous confidence band, and to what follows from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from dominance._bands.quantiles import read_at_quantiles, tabulate_quantiles
+from dominance._curves.moments import CurveReader
+from dominance._decision.bands import BandsResult
+from dominance._fit.setup import Setup
+from dominance._samples.samples import Samples
+from dominance._standard_errors.deviations import Estimator
+from dominance._standard_errors.measuring import Measured, measure_band
+from dominance._standard_errors.thresholds import Thresholds
+
+
+@dataclass(frozen=True, kw_only=True)
+class BandSetup(Setup):
+    """The samples' quantiles are compared at the `levels`."""
+
+    levels: np.ndarray
+
+
+def find_bands(setup: BandSetup, samples: Samples, seed: int) -> BandsResult:
+    thresholds = Thresholds.of(samples, setup.order, setup.bind(samples, seed))
+    return conclude_bands(setup, samples, thresholds, draw_bands(setup, thresholds))
+
+
+def draw_bands(
+    setup: BandSetup,
+    thresholds: Thresholds,
+    more_readers: Sequence[tuple[CurveReader, CurveReader]] = (),
+    estimator: Estimator | None = None,
+) -> Measured:
+    """The spreads at the thresholds and at the quantiles, and then at any further readers."""
+    readers = read_at_quantiles(thresholds.drawn, setup.levels), *more_readers
+    return measure_band(thresholds, readers, estimator, n_jobs=setup.n_jobs, verbose=setup.verbose)
+
+
+def conclude_bands(
+    setup: BandSetup, samples: Samples, thresholds: Thresholds, measured: Measured
+) -> BandsResult:
+    spread, at_quantiles = measured.spreads[:2]
+    plan = thresholds.plan
+    # With few values the draws can be too coarse to reach even the pointwise critical value.
+    largest = np.quantile(measured.maxima, 1 - setup.alpha, method="higher")
+    radius = plan.critical_value(min(special.ndtr(-largest), setup.alpha / 2))
+    below, above = spread.margins(special.ndtr(-radius))
+    lower = thresholds.curve - thresholds.spread_out(thresholds.unit * below)
+    upper = thresholds.curve + thresholds.spread_out(thresholds.unit * above)
+    ratio_bound = _positive_share(thresholds.knots, upper, setup.order, if_no_area=1.0)
+    if setup.order == 1:
+        # Two shares cannot differ by more than 1.
+        lower = np.maximum(lower, -1)
+        upper = np.minimum(upper, 1)
+
+    # Šidák's correction makes the limits hold for all the quantiles at once.
+    quantile_radius = plan.critical_value((1 - (1 - setup.alpha) ** (1 / setup.levels.size)) / 2)
+
+    rising, rows = samples.outcome.rising, thresholds.rows
+    knots = samples.outcome.flip(thresholds.knots)
+    return BandsResult(
+        **setup.describe(samples, plan),
+        grid=knots[rows][rising],
+        curve=thresholds.curve[rows][rising],
+        standard_error=thresholds.unit * np.sqrt(spread.variances[2])[rising],
+        lower=lower[rows][rising],
+        upper=upper[rows][rising],
+        regions=_find_regions(samples, knots[rising], lower[rising], upper[rising]),
+        quantiles=tabulate_quantiles(samples, at_quantiles, setup.levels, quantile_radius),
+        violation_bound=float(upper.max()),
+        reverse_violation_bound=float(-lower.min()),
+        violation_ratio=_positive_share(thresholds.knots, thresholds.curve, setup.order, np.nan),
+        violation_ratio_bound=ratio_bound,
+        critical_value=radius,
+    )
+
+
+def _find_regions(
+    samples: Samples, knots: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> pd.DataFrame:
+    """The runs of knots at which the whole band is on one side of 0."""
+    signs = (lower > 0).view(np.int8) - (upper < 0).view(np.int8)
+    starts = np.append(0, np.flatnonzero(signs[1:] != signs[:-1]) + 1)
+    stops = np.append(starts[1:], signs.size) - 1
+    is_region = signs[starts] != 0
+    starts, stops = starts[is_region], stops[is_region]
+    better = pd.Series([samples.labels[int(sign > 0)] for sign in signs[starts]], dtype=object)
+    return pd.DataFrame({"start": knots[starts], "stop": knots[stops], "better": better})
+
+
+def _positive_share(knots: np.ndarray, curve: np.ndarray, order: int, if_no_area: float) -> float:
+    """The share of the area between the curve and 0 that lies above 0."""
+    # Floats are halved so that no width can overflow. The unit cancels.
+    widths = np.diff(knots if knots.dtype == object else knots / 2).astype(float, copy=False)
+    if order == 1:
+        net = curve[:-1]
+        whole = abs(curve[:-1])
+    else:
+        left = curve[:-1]
+        right = curve[1:]
+        net = left + right
+        whole = abs(left + right)
+        # A cell in which the line crosses 0 holds two triangles.
+        cells = np.flatnonzero((left > 0) != (right > 0))
+        share = abs(left[cells] / (left - right)[cells])
+        whole[cells] = share * abs(left[cells]) + (1 - share) * abs(right[cells])
+    area = np.sum(widths * whole)
+    return float(np.sum(widths * (whole + net)) / 2 / area) if area > 0 else if_no_area
