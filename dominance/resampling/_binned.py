@@ -11,7 +11,7 @@ from dominance._samples.adjustment import Adjustment
 from dominance._samples.binning import sum_squared_weights
 from dominance._samples.samples import Samples
 from dominance._types import Fields
-from dominance.resampling._bin_masses import draw_bins
+from dominance.resampling._bin_masses import BinLaws
 from dominance.resampling._correction import Correction, sum_imbalances
 from dominance.resampling._normal import NormalSampler, make_increasing
 from dominance.resampling._resampling import Feature
@@ -148,17 +148,15 @@ class BinnedSampler(NormalSampler):
             # Independent rows make independent bins.
             self._factors = []
             squares = sum_squared_weights(samples, 0), sum_squared_weights(samples, 1)
-            self._squares = self._in_order(squares)
+            masses = map(np.diff, self._observed)
+            self._laws = list(map(BinLaws.of, masses, self._in_order(squares)))
             if whole.adjustment is not None:
                 self._imbalances = _BinnedImbalances(samples, whole.adjustment, squares)
 
     def _draw(self, generator: np.random.Generator, n_draws: int) -> list[np.ndarray]:
         if self._factors:
             return super()._draw(generator, n_draws)
-        first, second = (
-            draw_bins(generator, np.diff(observed), squares, n_draws)
-            for observed, squares in zip(self._observed, self._squares, strict=True)
-        )
+        first, second = (laws.draw(generator, n_draws) for laws in self._laws)
         if self._imbalances is not None:
             self._imbalances.correct(self._in_order((first, second)), generator)
             for drawn in (first, second) if self._is_increasing else ():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dominance.resampling._bin_masses import _NORMAL_QUANTILES, _normal_quantile, draw_bins
+from dominance.resampling._bin_masses import _NORMAL_QUANTILES, BinLaws, _normal_quantile
 
 DRAWS = 200_000
 # The one-in-a-thousand point of Kolmogorov's statistic.
@@ -10,7 +10,7 @@ TOLERANCE = stats.kstwo.isf(0.001, DRAWS)
 
 
 def masses_drawn(rng, masses, variances):
-    totals = draw_bins(rng, np.array(masses, float), np.array(variances, float), DRAWS)
+    totals = BinLaws.of(np.array(masses, float), np.array(variances, float)).draw(rng, DRAWS)
     assert not totals[:, 0].any()
     return np.diff(totals).T
 
@@ -35,9 +35,9 @@ def test_thin_bins_count_whole_rows(rng, n_rows, weight):
 
 @pytest.mark.parametrize("sign", [-1, 1])
 def test_the_normal_tails_are_never_too_light(sign):
-    tails = np.geomspace(1e-10, 0.5, 2000)
-    levels = tails if sign < 0 else 1 - tails
-    found = sign * np.array([_normal_quantile(level, _NORMAL_QUANTILES) for level in levels])
+    steps = np.geomspace(100, 2**39, 2000).astype(np.int64)
+    tails, levels = (steps + 0.5) / 2**40, steps if sign < 0 else 2**40 - 1 - steps
+    found = sign * np.array([_normal_quantile(bits, _NORMAL_QUANTILES) for bits in levels])
     excess = tails / stats.norm.sf(found)
     assert excess.min() > 1 - 1e-5
     assert excess[tails > 0.001].max() < 1.01
