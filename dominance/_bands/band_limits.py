@@ -49,13 +49,16 @@ def conclude_bands(
     largest = np.quantile(measured.maxima, 1 - setup.alpha, method="higher")
     radius = plan.critical_value(min(special.ndtr(-largest), setup.alpha / 2))
     below, above = spread.margins(special.ndtr(-radius))
-    lower = thresholds.curve - thresholds.spread_out(thresholds.unit * below)
-    upper = thresholds.curve + thresholds.spread_out(thresholds.unit * above)
-    ratio_bound = _positive_share(thresholds.knots, upper, setup.order, if_no_area=1.0)
+    # Each of these is as long as the data, so they are made in place, and the lower one last.
+    upper = thresholds.spread_out(thresholds.unit * above)
+    upper += thresholds.curve
+    ratio, ratio_bound = _find_violation_ratios(thresholds, upper, setup.order)
+    lower = thresholds.spread_out(thresholds.unit * below)
+    np.subtract(thresholds.curve, lower, out=lower)
     if setup.order == 1:
         # Two shares cannot differ by more than 1.
-        lower = np.maximum(lower, -1)
-        upper = np.minimum(upper, 1)
+        np.maximum(lower, -1, out=lower)
+        np.minimum(upper, 1, out=upper)
 
     # Šidák's correction makes the limits hold for all the quantiles at once.
     quantile_radius = plan.critical_value((1 - (1 - setup.alpha) ** (1 / setup.levels.size)) / 2)
@@ -73,7 +76,7 @@ def conclude_bands(
         quantiles=tabulate_quantiles(samples, at_quantiles, setup.levels, quantile_radius),
         violation_bound=float(upper.max()),
         reverse_violation_bound=float(-lower.min()),
-        violation_ratio=_positive_share(thresholds.knots, thresholds.curve, setup.order, np.nan),
+        violation_ratio=ratio,
         violation_ratio_bound=ratio_bound,
         critical_value=radius,
     )
@@ -92,21 +95,31 @@ def _find_regions(
     return pd.DataFrame({"start": knots[starts], "stop": knots[stops], "better": better})
 
 
-def _positive_share(knots: np.ndarray, curve: np.ndarray, order: int, if_no_area: float) -> float:
-    """The share of the area between the curve and 0 that lies above 0."""
+def _find_violation_ratios(
+    thresholds: Thresholds, upper: np.ndarray, order: int
+) -> tuple[float, float]:
+    """The curve's own, and that of the band's upper edge."""
+    knots = thresholds.knots
     # Floats are halved so that no width can overflow. The unit cancels.
     widths = np.diff(knots if knots.dtype == object else knots / 2).astype(float, copy=False)
+    own = _positive_share(widths, thresholds.curve, order, if_no_area=np.nan)
+    return own, _positive_share(widths, upper, order, if_no_area=1.0)
+
+
+def _positive_share(widths: np.ndarray, curve: np.ndarray, order: int, if_no_area: float) -> float:
+    """The share of the area between the curve and 0 that lies above 0."""
+    left, right = curve[:-1], curve[1:]
     if order == 1:
-        net = curve[:-1]
-        whole = abs(curve[:-1])
+        areas = abs(left)
+        areas *= widths
+        area = np.sum(areas)
+        areas *= left > 0
+        above = np.sum(areas)
     else:
-        left = curve[:-1]
-        right = curve[1:]
-        net = left + right
-        whole = abs(left + right)
+        whole = abs(net := left + right)
         # A cell in which the line crosses 0 holds two triangles.
         cells = np.flatnonzero((left > 0) != (right > 0))
-        share = abs(left[cells] / (left - right)[cells])
+        share = abs(left[cells] / (left[cells] - right[cells]))
         whole[cells] = share * abs(left[cells]) + (1 - share) * abs(right[cells])
-    area = np.sum(widths * whole)
-    return float(np.sum(widths * (whole + net)) / 2 / area) if area > 0 else if_no_area
+        area, above = np.sum(widths * whole), np.sum(widths * (whole + net)) / 2
+    return float(above / area) if area > 0 else if_no_area

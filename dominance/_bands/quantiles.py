@@ -17,10 +17,7 @@ _HAIR = 1e-12
 def read_at_quantiles(samples: Samples, levels: np.ndarray) -> tuple[CurveReader, CurveReader]:
     """Each sample's cdf at its own quantiles."""
     levels = levels if samples.outcome.greater_is_better else 1 - levels
-    first, second = (
-        CurveReader.of_cdf(np.searchsorted(m.cdf[1:-1], levels * m.size) + 1)
-        for m in samples.margins
-    )
+    first, second = (CurveReader.of_cdf(m.find_atoms(levels * m.size) + 1) for m in samples.margins)
     return first, second
 
 
@@ -63,10 +60,9 @@ def _points_on_ellipse(samples: Samples, spread: Spread) -> np.ndarray:
 
 def find_quantiles(samples: Samples, margin: Margin, levels: np.ndarray) -> np.ndarray:
     """In the user's units, the least value that reaches each level; infinite beyond the data."""
-    inner = margin.cdf[1:-1]
     if samples.outcome.greater_is_better:
-        atoms = np.searchsorted(inner, (levels - _HAIR) * margin.size)
+        atoms = margin.find_atoms((levels - _HAIR) * margin.size)
     else:
-        atoms = np.searchsorted(inner, (1 - levels + _HAIR) * margin.size, side="right")
+        atoms = margin.find_atoms((1 - levels + _HAIR) * margin.size, side="right")
     values = samples.outcome.flip(samples.grid[margin.positions[atoms]]).astype(float)
     return np.where(levels <= 0, -np.inf, np.where(levels > 1, np.inf, values))

@@ -17,7 +17,7 @@ class Axis:
 
     @classmethod
     def of(cls, samples: Samples) -> "Axis":
-        return samples.memo("axis", lambda: cls._measure(samples))
+        return samples.unswapped.memo("axis", lambda: cls._measure(samples))
 
     @classmethod
     def _measure(cls, samples: Samples) -> "Axis":
@@ -43,8 +43,9 @@ class Axis:
             raise ValueError(f"The values span more than 1e300 ({grid[0]} to {grid[-1]}); rescale.")
         points /= reach
         masses = samples.pooled_masses()
-        deviations = points - np.average(points, weights=masses)
-        spread = 2 * float(np.sqrt(np.average(deviations**2, weights=masses))) or 1.0
+        squares = points - np.average(points, weights=masses)
+        np.square(squares, out=squares)
+        spread = 2 * float(np.sqrt(np.average(squares, weights=masses))) or 1.0
         points /= spread
         return cls(points, float(origin), reach * spread)
 

@@ -52,15 +52,15 @@ class Difference:
     values: np.ndarray
     added: np.ndarray
 
-    @cached_property
+    @property
     def axis(self) -> Axis:
         return Axis.of(self.samples)
 
-    @property
+    @cached_property
     def knots(self) -> np.ndarray:
         return np.union1d(self.axis.points, self.added) if self.added.size else self.axis.points
 
-    @property
+    @cached_property
     def pooled(self) -> np.ndarray | slice:
         """The pooled values' places among the knots."""
         return np.searchsorted(self.knots, self.axis.points) if self.added.size else slice(None)
@@ -110,6 +110,12 @@ def observed_difference(samples: Samples, order: int) -> Difference:
     """The curve at the pooled values, and between them where it is not linear."""
 
     def trace() -> tuple[DifferenceCurve, np.ndarray, np.ndarray]:
+        if order <= 2 and samples.is_swapped and samples.unswapped is not samples:
+            # Above second order, the knots that are added depend on the curve's sign.
+            result = observed_difference(samples.unswapped, order)
+            _, first, second, *_ = result.curve
+            curve = result.curve._replace(first_upto=second, second_upto=first)
+            return curve, 0 - result.values, result.added
         result = _trace_observed(samples, order, np.empty(0))
         result = result.refined() if order > 2 else result
         return result.curve, result.values, result.added
@@ -119,7 +125,7 @@ def observed_difference(samples: Samples, order: int) -> Difference:
 
 
 def _trace_observed(samples: Samples, order: int, added: np.ndarray) -> Difference:
-    first_upto, second_upto = (m.atoms_upto(samples.grid.size) for m in samples.margins)
+    first_upto, second_upto = samples.atoms_upto()
     spans = basis = np.empty((0, 0))
     if order > 1 or added.size:
         knots = points = Axis.of(samples).points
@@ -141,18 +147,20 @@ def _trace_observed(samples: Samples, order: int, added: np.ndarray) -> Differen
         gross = abs(values)
         integrate(curve, values)
         integrate(curve, gross)
-        denoised(values, gross + NOISE * gross.max())
+        # Few values are small enough to be rounding error, so only those are looked at closely.
+        small = np.flatnonzero(abs(values) <= 2 * NOISE * (most := gross.max()))
+        values[small] = denoised(values[small], gross[small] + NOISE * most)
     return Difference(samples, order, curve, values, added)
 
 
 def _integration_tables(knots: np.ndarray, degree: int) -> tuple[np.ndarray, np.ndarray]:
+    if degree == 1:
+        return np.diff(knots, append=knots[-1] + 1)[None], np.empty((0, 0))
     n = knots.size
     padding = np.arange(1.0, degree + 2)
     padded = np.concatenate([knots[0] - padding[::-1], knots, knots[-1] + padding])
     ahead = padded[degree + 1 :]
     spans = np.array([(ahead[p : p + n] - knots) / p for p in range(1, degree + 1)])
-    if degree == 1:
-        return spans, np.empty((0, 0))
     matrix = BSpline.design_matrix(knots, padded, degree)
     return spans, np.ascontiguousarray(matrix.data.reshape(n, degree + 1)[:, :degree])
 

@@ -38,9 +38,7 @@ def warn_of_split_ties(samples: Samples) -> None:
         return
 
     def difference_and_sum(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        cdfs = [
-            m.cdf[np.searchsorted(m.positions, places, "right")] / m.size for m in samples.margins
-        ]
+        cdfs = [m.mass_upto(places) / m.size for m in samples.margins]
         return cdfs[0] - cdfs[1], cdfs[0] + cdfs[1]
 
     # A run of near ties would be one value, and D would go straight from before it to after it.

@@ -47,8 +47,9 @@ class Setup:
         return self.resampling._is_for_series
 
     def input_options(self, **changes: bool | None) -> InputOptions:
-        own: Fields = {"keeps_blank_covariates": bool(self.adjustment and self.adjustment.missing)}
-        return InputOptions(**self.reading | own | self.resampling._input_options() | changes)
+        given: Fields = {**self.reading, **self.resampling._input_options(), **changes}
+        keeps_blanks = bool(self.adjustment and self.adjustment.missing)
+        return InputOptions(**given, keeps_blank_covariates=keeps_blanks)
 
     def read(self, data: FitInput, many: bool = False) -> Dataset:
         """Checked and, if it has covariates, balanced. `many` allows more than two groups."""

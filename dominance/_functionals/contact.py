@@ -29,7 +29,9 @@ def everywhere(difference: Difference) -> ContactSet:
 def where_at_least(difference: Difference, level: float) -> ContactSet:
     if level == -np.inf:
         return everywhere(difference)
-    borders = difference.crossings(level) if difference.order > 1 else np.empty(0)
+    # Only draws need the borders, and each knot that is added has the whole curve traced again.
+    has_borders = difference.order > 1 and not difference.samples.is_only_observed
+    borders = difference.crossings(level) if has_borders else np.empty(0)
     difference = difference.with_knots(borders)
     inside = ~is_below(difference.values, level * difference.curve.size)
     if borders.size:

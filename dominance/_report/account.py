@@ -219,13 +219,12 @@ def _describe_follow_up(findings: Findings) -> str:
         f"Someone who {_name_people(later)} can go by the {name_measure(later.test)} a threshold, "
         "which weighs each bad outcome by how bad it is. By that measure, "
     )
-    leads = find_leads(later)
     labels = later.test.quoted_labels
-    if not leads:
+    if not later.better_sides:
         return f"{text}the data do not show that either is better."
-    if len(leads) == 2:
+    if len(later.better_sides) == 2:
         return f"{text}too, each is better somewhere, so such people would disagree."
-    (lead,) = leads
+    (lead,) = find_leads(later)
     where = show_lead_range(later, lead) if lead.is_located else "somewhere"
     return (
         f"{text}{labels[lead.side]} is better {where}, and {labels[1 - lead.side]} is not shown "

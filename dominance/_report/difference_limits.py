@@ -98,11 +98,11 @@ class Differences:
     def without_limits(self) -> list[MeasureDifference]:
         """The mean, the shares and every percentile, as observed."""
         samples = self._samples
-        values = samples.outcome.flip(samples.grid).astype(float)
+        values = samples.outcome.flip(samples.grid).astype(float, copy=False)
         masses = [np.diff(margin.cdf) / margin.size for margin in samples.margins]
         places = [margin.positions for margin in samples.margins]
         first, second = (
-            float(np.sum(mass * values[own])) for mass, own in zip(masses, places, strict=True)
+            float(np.sum(mass * values.take(own))) for mass, own in zip(masses, places, strict=True)
         )
         rows = [MeasureDifference("mean", first, second)]
         for name, start, stop in self._shares:
@@ -187,7 +187,7 @@ def _choose_shares(samples: Samples) -> list[_Share]:
 def _weigh(drawn: Samples, shares: list[_Share]) -> _MeansOfDraws:
     points = Axis.of(drawn).points
     by_sample = []
-    for margin, other in (drawn.margins, drawn.margins[::-1]):
+    for side, margin in enumerate(drawn.margins):
         weights = [_Weights.of_mean(points[margin.positions])]
         # A common value has a bin to itself, so on bins too a share is a stretch of the cdf.
         places = margin.positions if drawn.binning is None else drawn.binning.edges
@@ -197,7 +197,7 @@ def _weigh(drawn: Samples, shares: list[_Share]) -> _MeansOfDraws:
             steps[0] -= 1
             steps[-1] += 1
             weights.append(_Weights(start, steps))
-        by_sample.append([*weights, _Weights.of_mean(find_placements(margin, other))])
+        by_sample.append([*weights, _Weights.of_mean(find_placements(drawn, side))])
     return _MeansOfDraws(*by_sample)
 
 

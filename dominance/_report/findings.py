@@ -26,8 +26,8 @@ class Findings(Stored):
     """The evidence at one order. A side is 0 for the first sample, and 1 for the second.
 
     `non_dominance` is for the sample that may be better, and `follow_up` is the next order's
-    evidence. Only the follow-up of a report that 0.2.0 pickled has no `bands`. With covariates,
-    `unadjusted` is one of the `differences` as it would be without them.
+    evidence. A follow-up has no `bands` if both of its tests reject, or if 0.2.0 pickled it. With
+    covariates, `unadjusted` is one of the `differences` as it would be without them.
     """
 
     test: DominanceResult
@@ -43,8 +43,9 @@ class Findings(Stored):
 
     @property
     def samples(self) -> Samples:
+        # A copy, so that what the words and figures compute is not kept on the report.
         assert self.test.distributions is not None
-        return self.test.distributions
+        return self.test.distributions.without_rows()
 
     def regions_of(self, side: int) -> list[Ends]:
         """Where the band shows this sample to be better."""

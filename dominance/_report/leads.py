@@ -40,7 +40,7 @@ class Lead:
 
 def find_leads(findings: Findings) -> list[Lead]:
     """A lead for each sample that the finding calls better, the one over more rows first."""
-    samples = findings.samples.without_rows()
+    samples = findings.samples
     leads = [_find_lead(findings, samples, side) for side in findings.better_sides]
     return sorted(leads, key=lambda lead: -_rows_within(samples, lead.start, lead.stop))
 

@@ -1,6 +1,7 @@
 """The estimators that a report rests on at one order, fitted on as few resamples as possible."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,10 @@ from dominance._bands.band_limits import conclude_bands, draw_bands
 from dominance._bands.bands import DominanceBands
 from dominance._bands.non_dominance import NonDominanceTest
 from dominance._bands.smallest_lead import (
-    RangeSetup,
     conclude_non_dominance,
     find_non_dominance,
     mostly_leads,
 )
-from dominance._decision.bands import NonDominanceResult
 from dominance._diagnostics.size import warn_of_long_tail
 from dominance._fit.base import DominanceTest, fit_both_ways
 from dominance._fit.setup import setup_of
@@ -70,22 +69,16 @@ def fit_parts(
 ) -> Parts:
     """Both directions of the test share one set of resamples, and all the rest share another."""
     test, reverse = fit_both_ways(test, samples)
-
     setup, seed = setup_of(bands), resolve_seed(bands.random_state)
     thresholds = Thresholds.of(samples, setup.order, setup.bind(samples, seed))
     differences = Differences(samples, thresholds.drawn)
     measured = draw_bands(setup, thresholds, [differences.readers], differences.estimator)
     keep_result(bands, conclude_bands(setup, samples, thresholds, measured))
-    rows, superiority = differences.conclude(measured.spreads[-1], measured.estimates, bands.alpha)
-
     establishing = None
     if not (test.reject_ and reverse.reject_):
-        parameters = bands.get_params(deep=False) | {"quantiles": quantiles}
-        establishing = NonDominanceTest(
-            **parameters, thresholds=_range_beside_majority(samples, quantiles)
-        )
-        found = _test_leader(setup_of(establishing), samples, thresholds, measured.spreads[0])
-        keep_result(establishing, found)
+        establishing = _test_leader(bands, quantiles, samples, thresholds, measured.spreads[0])
+    del thresholds
+    rows, superiority = differences.conclude(measured.spreads[-1], measured.estimates, bands.alpha)
     findings = Findings(
         test.result_,
         reverse.result_,
@@ -98,24 +91,47 @@ def fit_parts(
 
 
 def find_follow_up(samples: Samples, parameters: Fields, quantiles: Sequence[float]) -> Findings:
-    """At second order. Only its finding is shown, so it takes bins as soon as they apply."""
+    """At second order. Only its finding and its p-values are shown, so it does no more than that.
+
+    It takes bins as soon as they apply, and needs no band if both tests reject.
+    """
     test, bands = choose_parts(samples, 2, parameters, most_unbinned=0)
-    return fit_parts(samples, test, bands, quantiles).findings
+    setup, seed = setup_of(bands), resolve_seed(bands.random_state)
+    samples = samples.hand_over(is_only_observed=setup.bind(samples, seed).sampler.n_bins > 0)
+    no_curve: Fields = dict.fromkeys(["grid", "curve", "contact_set"], np.empty(0))
+    one, other = (replace(fit.result_, **no_curve) for fit in fit_both_ways(test, samples))
+    if one.reject and other.reject:
+        return Findings(one, other, None)
+    thresholds = Thresholds.of(samples, 2, setup.bind(samples, seed))
+    measured = draw_bands(setup, thresholds)
+    band = conclude_bands(setup, samples, thresholds, measured)
+    establishing = _test_leader(bands, quantiles, samples, thresholds, measured.spreads[0])
+    return Findings(one, other, establishing.result_, band)
 
 
 def _test_leader(
-    setup: RangeSetup, samples: Samples, thresholds: Thresholds, spread: Spread
-) -> NonDominanceResult:
-    """Only a sample that leads on most of the range can lead throughout it."""
+    bands: DominanceBands,
+    quantiles: Sequence[float],
+    samples: Samples,
+    thresholds: Thresholds,
+    spread: Spread,
+) -> NonDominanceTest:
+    """From the band's draws, for the sample that leads on most of the range."""
+    parameters = bands.get_params(deep=False) | {"quantiles": quantiles}
+    test = NonDominanceTest(**parameters, thresholds=_range_beside_majority(samples, quantiles))
+    setup, seed = setup_of(test), thresholds.plan.seed
     if mostly_leads(setup, samples):
-        return conclude_non_dominance(setup, samples, thresholds, spread)
-    swapped, seed = samples.swapped(), thresholds.plan.seed
-    if thresholds.drawn.binning is not None:
+        result = conclude_non_dominance(setup, samples, thresholds, spread)
+    elif thresholds.drawn.binning is not None:
         # Bins depend on the order of the samples, and drawing on them again is cheap.
-        return find_non_dominance(setup, swapped, seed)
-    thresholds = Thresholds.of(swapped, setup.order, setup.bind(swapped, seed))
-    spread = spread.swapped(swapped, thresholds.plan)
-    return conclude_non_dominance(setup, swapped, thresholds, spread)
+        result = find_non_dominance(setup, samples.swapped(), seed)
+    else:
+        swapped = samples.swapped()
+        thresholds = Thresholds.of(swapped, setup.order, setup.bind(swapped, seed))
+        spread = spread.swapped(swapped, thresholds.plan)
+        result = conclude_non_dominance(setup, swapped, thresholds, spread)
+    keep_result(test, result)
+    return test
 
 
 def _range_beside_majority(samples: Samples, quantiles: Sequence[float]) -> Ends | None:
@@ -124,9 +140,9 @@ def _range_beside_majority(samples: Samples, quantiles: Sequence[float]) -> Ends
     outcome = samples.outcome
     if majority is None or samples.grid.size <= 2:
         return None
-    masses = samples.pooled_masses()
-    masses[majority] = 0
-    others = np.cumsum(masses)
+    others = np.cumsum(
+        np.where(np.arange(samples.grid.size) == majority, 0, samples.pooled_masses())
+    )
     levels = np.array(quantiles) if outcome.greater_is_better else 1 - np.array(quantiles)[::-1]
     start, stop = np.searchsorted(others[:-1], (levels - 1e-12) * others[-1])
     places = [min(start, majority), max(stop, majority)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dominance._samples.samples import Margin, Samples
+from dominance._samples.samples import Samples
 from dominance._stored import Stored
 
 # If nearly all rows tie, the draws show little variance. Each sample is taken to have at least
@@ -24,15 +24,17 @@ class Superiority(Stored):
     upper: float = 1.0
 
 
-def find_placements(margin: Margin, other: Margin) -> np.ndarray:
+def find_placements(samples: Samples, side: int) -> np.ndarray:
     """For each of a sample's atoms, the other sample's share that is worse, with ties halved."""
-    places = margin.positions.astype(np.int64)
-    return np.asarray((other.mass_upto(places - 1) / 2 + other.mass_upto(places) / 2) / other.size)
+    places, other = samples.margins[side].positions, samples.margins[1 - side]
+    # Entry k counts the other sample's atoms before the pooled value in place k.
+    before = np.append(np.uint32(0), samples.atoms_upto()[1 - side])
+    worse, no_better = (other.cdf.take(counts.take(places)) / 2 for counts in (before, before[1:]))
+    return np.asarray((worse + no_better) / other.size)
 
 
 def estimate_superiority(samples: Samples) -> float:
-    masses = np.diff(samples.first.cdf) / samples.first.size
-    estimate = np.sum(masses * find_placements(samples.first, samples.second))
+    estimate = np.sum(np.diff(samples.first.cdf) / samples.first.size * find_placements(samples, 0))
     return float(np.clip(estimate, 0, 1))
 
 

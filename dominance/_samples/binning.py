@@ -17,11 +17,7 @@ def bin_samples(samples: Samples, n_bins: int, contact_places: np.ndarray) -> Sa
     """`contact_places` lists places among the pooled values, which get half of the bins."""
     edges = _choose_edges(samples, n_bins, contact_places)
     margins = [
-        Margin(
-            m.size,
-            np.arange(edges.size),
-            np.append(0, m.cdf[np.searchsorted(m.positions, edges, "right")]).astype(float),
-        )
+        Margin(m.size, np.arange(edges.size), np.append(0, m.mass_upto(edges)).astype(float))
         for m in samples.margins
     ]
     binned = Samples(

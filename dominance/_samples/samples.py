@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -39,7 +39,17 @@ class Margin:
 
     def mass_upto(self, places: Any) -> Any:
         """The mass at or below the pooled values in these places."""
-        return self.cdf[np.searchsorted(self.positions, places, side="right")]
+        # With places of another type, NumPy would convert all the positions to search them.
+        return self.cdf[
+            np.searchsorted(self.positions, np.asarray(places + 1, self.positions.dtype))
+        ]
+
+    def find_atoms(self, masses: np.ndarray, side: Literal["left", "right"] = "left") -> np.ndarray:
+        """The first atom at which the cdf reaches each mass or, from the right, exceeds it."""
+        if self.cdf.dtype.kind != "f":
+            whole = np.ceil(masses) if side == "left" else np.floor(masses)
+            masses = np.fmin(whole, self.size).astype(self.cdf.dtype)
+        return np.searchsorted(self.cdf[1:-1], masses, side)
 
     def row_atoms(self) -> np.ndarray:
         assert self.atoms is not None, "row order was not kept"
@@ -117,6 +127,8 @@ class Samples:
     Swapped and transformed samples name their `origin`, whose resamples they share.
     `is_table` says that they came with `counts`, and so may be far larger than their input.
     With covariates, `adjustment` is what the draws need to know, and `balance` what results say.
+    `is_only_observed` promises that bins will stand in for them in every draw, and that no curve of
+    theirs will be shown.
     """
 
     grid: np.ndarray
@@ -134,6 +146,7 @@ class Samples:
     binning: Binning | None = None
     balance: Balance | None = None
     adjustment: Adjustment | None = None
+    is_only_observed: bool = False
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -175,6 +188,11 @@ class Samples:
         """The samples that these bins were made from or, without bins, these samples."""
         return self if self.binning is None else self.binning.source
 
+    @property
+    def unswapped(self) -> "Samples":
+        """The samples that these were swapped from, or else these. Both have one pooled sample."""
+        return self.origin if self.origin is not None and self.origin.grid is self.grid else self
+
     def row_atoms(self, side: int) -> np.ndarray:
         """Each row's atom in one sample; on bins, that is its bin."""
         if self.binning is None:
@@ -205,11 +223,20 @@ class Samples:
         return self.labels[0 if self.first.positions[0] == 0 else 1]
 
     def pooled_masses(self) -> np.ndarray:
-        """Both samples' mass at each pooled value."""
-        masses = np.zeros(self.grid.size)
-        for margin in self.margins:
-            masses[margin.positions] += np.diff(margin.cdf)
-        return masses
+        """Both samples' mass at each pooled value. The array is shared, and so read-only."""
+
+        def pool() -> np.ndarray:
+            masses = np.zeros(self.grid.size)
+            masses[self.first.positions] = np.diff(self.first.cdf)
+            masses[self.second.positions] += np.diff(self.second.cdf)
+            masses.flags.writeable = False
+            return masses
+
+        return self.unswapped.memo("masses", pool)
+
+    def atoms_upto(self) -> list[np.ndarray]:
+        """For each sample, how many of its atoms lie at or below each pooled value."""
+        return self.memo("atoms upto", lambda: [m.atoms_upto(self.grid.size) for m in self.margins])
 
     def pooled_cdf(self) -> np.ndarray:
         """Both samples' mass at or below each pooled value."""
@@ -226,14 +253,21 @@ class Samples:
         # Where most values are distinct, this is near enough, and spares a pass over them.
         if self.grid.size > max(total / 2, 1000):
             return 1.0
-        most = self.memo("commonest", lambda: self.pooled_masses().max())
-        return float(1 - (most - 1) / (total - 1))
+        return float(1 - (self.pooled_masses().max() - 1) / (total - 1))
 
     def memo(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Compute once what several tests of these samples need."""
         if key not in self._memo:
             self._memo[key] = compute()
         return cast(Value, self._memo[key])
+
+    def hand_over(self, is_only_observed: bool) -> "Samples":
+        """A copy for a fit at another order. The curves that were traced so far are let go."""
+        copy = replace(self, is_only_observed=is_only_observed)
+        kept = (key for key in ("masses", "atoms upto", "axis", "skewness") if key in self._memo)
+        copy._memo.update({key: self._memo[key] for key in kept})
+        self._memo.clear()
+        return copy
 
     def swapped(self) -> "Samples":
         # Samples that ranks cannot tell apart would get the same draws twice, so they draw anew.

@@ -68,7 +68,7 @@ def find_clear_skewness(samples: Samples, plan: DrawPlan, least: float) -> float
 
 
 def _find_pooled_skewness(samples: Samples) -> float:
-    return samples.memo(
+    return samples.unswapped.memo(
         "skewness", lambda: _measure_skewness(Axis.of(samples).points, samples.pooled_masses())
     )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dominance._curves.axis import Axis
-from dominance._curves.difference import Difference, observed_difference
+from dominance._curves.difference import observed_difference
 from dominance._curves.moments import CurveReader
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import widen_for_linked_tail
@@ -54,13 +54,11 @@ class Thresholds:
         """If the plan draws on bins, these are the given ones, or else chosen here."""
         difference = observed_difference(samples, order)
         curve = difference.values / (difference.curve.size / difference.data_unit)
-        share = _mean_cdf(difference)
+        share = _mean_cdf(samples)
         drawn = samples
-        rows = _choose_rows(share)
         if plan.sampler.n_bins:
             plan, drawn = bins or plan.on_bins(samples, np.empty(0))
-            assert drawn.binning is not None
-            rows = drawn.binning.edges
+        rows = _choose_rows(share) if drawn.binning is None else drawn.binning.edges
         if order == 1:
             places = rows if drawn is samples else np.arange(rows.size)
             one, other = (
@@ -78,7 +76,7 @@ class Thresholds:
             for m in drawn.margins
         )
         if difference.added.size:
-            pooled = np.searchsorted(difference.knots, axis.points)
+            pooled = np.asarray(difference.pooled)
             knots = axis.origin + axis.unit * difference.knots
             rows = pooled[rows]
             knots[pooled] = samples.grid
@@ -106,15 +104,14 @@ class Thresholds:
             return values
         # Between two values, a standard error grows like the distance to the power order - 1.
         power = max(self.readers[0].degree, 1)
-        return np.asarray(
-            np.interp(self.positions, self.positions[self.rows], values ** (1 / power)) ** power
-        )
+        spread = np.interp(self.positions, self.positions[self.rows], values ** (1 / power))
+        return np.asarray(spread if power == 1 else spread**power)
 
 
-def _mean_cdf(difference: Difference) -> np.ndarray:
-    first, second = (m.cdf / (2 * m.size) for m in difference.samples.margins)
-    traced = difference.curve
-    return np.asarray(first[traced.first_upto] + second[traced.second_upto])[difference.pooled]
+def _mean_cdf(samples: Samples) -> np.ndarray:
+    pairs = zip(samples.margins, samples.atoms_upto(), strict=True)
+    first, second = (np.take(m.cdf / (2 * m.size), upto) for m, upto in pairs)
+    return np.asarray(np.add(first, second, out=first))
 
 
 def _choose_rows(share: np.ndarray) -> np.ndarray:

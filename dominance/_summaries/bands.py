@@ -68,7 +68,7 @@ def describe_regions(result: BandsResult) -> list[str]:
     samples = result.distributions
     sentences = []
     outcome = samples.outcome
-    pooled = samples.pooled_cdf()
+    pooled = samples.without_rows().pooled_cdf()
     for better, run in groupby(
         result.regions.itertuples(index=False), lambda region: region.better
     ):
