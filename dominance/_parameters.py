@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._types import RandomState
 
 MAX_DRAWS = 10**8
@@ -25,7 +26,9 @@ def check_number(
     """Accept a number for which `holds` is true, or one of `words`."""
     if isinstance(value, str) and value in words:
         return
-    message = f"{name} must be {' or '.join([*map(repr, words), rule])}; got {value!r}."
+    message = Message(
+        Option(name), f" must be {' or '.join([*map(repr, words), rule])}; got {value!r}."
+    )
     if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
         raise (ValueError if words and isinstance(value, str) else TypeError)(message)
     if not holds(value):
@@ -46,7 +49,11 @@ def check_flag(name: str, value: Any, or_none: bool = False) -> None:
 
 def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
     if not (isinstance(value, str) and value in choices):
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+        raise ValueError(
+            Message(
+                Option(name), f" must be one of {', '.join(map(repr, choices))}; got {value!r}."
+            )
+        )
 
 
 def check_level(alpha: Any, n_bootstrap: Any) -> None:
@@ -55,8 +62,16 @@ def check_level(alpha: Any, n_bootstrap: Any) -> None:
     check_number("n_bootstrap", n_bootstrap, rule, lambda n: 1 <= n <= MAX_DRAWS, whole=True)
     if 1 / n_bootstrap > alpha:
         raise ValueError(
-            f"n_bootstrap={n_bootstrap} is too few draws ever to reject at alpha={alpha}: "
-            f"n_bootstrap * alpha must be at least 1. Use {np.ceil(1 / alpha):.0f} draws or more."
+            Message(
+                Option("n_bootstrap={}", n_bootstrap),
+                " is too few draws ever to reject at ",
+                Option("alpha={}", alpha),
+                ": ",
+                Option("n_bootstrap"),
+                " * ",
+                Option("alpha"),
+                f" must be at least 1. Use {np.ceil(1 / alpha):.0f} draws or more.",
+            )
         )
 
 
@@ -67,7 +82,7 @@ def check_eta(eta: Any) -> None:
 def check_order(order: Any, highest: int = MAX_ORDER) -> None:
     rule = f"a whole number from 1 to {highest}"
     if isinstance(order, float):
-        raise ValueError(f"order must be {rule}; got {order!r}.")
+        raise ValueError(Message(Option("order"), f" must be {rule}; got {order!r}."))
     check_number("order", order, rule, lambda s: 1 <= s <= highest, whole=True)
 
 
@@ -79,14 +94,17 @@ def check_levels(name: str, levels: Any, count: int | None = None) -> None:
     is_counted = array.ndim == 1 and array.size == (count or max(array.size, 1))
     if not (is_counted and (np.diff([0, *array, 1]) > 0).all()):
         raise ValueError(
-            f"{name} must be {count or 'one or more'} rising numbers, strictly between 0 and 1; "
-            f"got {levels!r}."
+            Message(
+                Option(name),
+                f" must be {count or 'one or more'} rising numbers, strictly between 0 and 1; got "
+                f"{levels!r}.",
+            )
         )
 
 
 def check_execution(n_jobs: Any, verbose: Any) -> None:
     if n_jobs is not None:
-        rule = "None or a whole number other than 0 (-1 uses every core)"
+        rule = "a whole number other than 0 (-1 uses every core)"
         check_number("n_jobs", n_jobs, rule, lambda n: n != 0, whole=True)
     if not isinstance(verbose, Integral | np.bool_):
         raise TypeError(f"verbose must be True or False; got {verbose!r}.")
@@ -94,7 +112,8 @@ def check_execution(n_jobs: Any, verbose: Any) -> None:
 
 def check_random_state(random_state: object) -> None:
     if not isinstance(random_state, np.random.Generator | np.random.RandomState | None):
-        rule = "None, a whole number from 0, a numpy Generator or a RandomState"
+        any_kind = "None, a whole number from 0, a numpy Generator or a RandomState"
+        rule = "0 or more" if isinstance(random_state, Integral) else any_kind
         check_number("random_state", random_state, rule, lambda seed: seed >= 0, whole=True)
 
 

@@ -10,6 +10,8 @@ from importlib import import_module, metadata
 from pathlib import Path
 from types import ModuleType
 
+from dominance._messages import Message
+
 __all__ = ["DominanceWarning", "NotNumericError"]
 
 
@@ -40,8 +42,9 @@ def collecting_warnings() -> Iterator[list[str]]:
             outer += [message for message in messages if message not in outer]
 
 
-def warn(message: str) -> None:
-    """Issue a `DominanceWarning` that points at the user's own line."""
+def warn(*parts: str) -> None:
+    """Issue a `DominanceWarning` of this `Message`, which points at the user's own line."""
+    message = Message(*parts)
     if (messages := _collected.get()) is not None:
         if message in messages:
             return

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from dominance._messages import Message, Option
 from dominance._samples.balance import name_covariate
 from dominance._samples.columns import factorize, listing
 from dominance._samples.covariates import CovariateTable
@@ -108,8 +109,11 @@ def pool_covariates(tables: Sequence[CovariateTable]) -> list[Covariate]:
     for table in tables[1:]:
         if len(table.names) != len(names) or set(table.names) != set(names):
             raise ValueError(
-                f"covariates must have the same columns for every sample; got {listing(names)} "
-                f"and {listing(table.names)}."
+                Message(
+                    Option("covariates"),
+                    f" must have the same columns for every sample; got {listing(names)} and "
+                    f"{listing(table.names)}.",
+                )
             )
     covariates = []
     for place, name in enumerate(names):
@@ -172,9 +176,13 @@ def refuse_if_no_covariate(covariate: Covariate, outcome: np.ndarray, groups: li
         return
     if _is_an_id(covariate, by_group):
         raise ValueError(
-            f"The covariate {covariate} looks like an id: hardly any two rows share a value. Leave "
-            "it out of the covariates. If it is a measurement, give it as numbers that are not "
-            "all whole; if it matches rows in pairs, give it as pair_ids."
+            Message(
+                f"The covariate {covariate} looks like an id: hardly any two rows share a value. "
+                "Leave it out of the covariates. If it is a measurement, give it as numbers that "
+                "are not all whole; if it matches rows in pairs, give it as ",
+                Option("pair_ids"),
+                ".",
+            )
         )
     # Some rows are enough to clear nearly every covariate, and only a suspect costs a full sort.
     some = slice(None, None, -(-outcome.size // _ROWS_JUDGED))

@@ -6,6 +6,7 @@ from dominance._balancing.basis import Basis
 from dominance._balancing.covariates import Covariate
 from dominance._balancing.pool import Pool
 from dominance._formatting import format_amount
+from dominance._messages import Message, Option
 from dominance._samples.balance import name_covariate
 
 # A covariate is blamed if it pulls the weights at least this share as hard as the worst one.
@@ -34,10 +35,8 @@ def check_overlap(pool: Pool) -> None:
         wanted, _ = covariate.moments(slice(None), target_shares)
         for place, rows in enumerate(pool.groups):
             if gap := _find_gap(covariate, covariate.values[rows], wanted):
-                raise ValueError(
-                    f"Balance is impossible: sample {pool.labels[place]!r} {gap}. "
-                    + _advise(pool, place)
-                )
+                problem = f"Balance is impossible: sample {pool.labels[place]!r} {gap}. "
+                raise ValueError(Message(problem, _advise(pool, place)))
 
 
 def _find_gap(covariate: Covariate, own: np.ndarray, wanted: np.ndarray) -> str:
@@ -66,15 +65,18 @@ def explain_failure(pool: Pool, place: int, basis: Basis, coefficients: np.ndarr
         worst = np.argsort(-pulls)[:_MOST_BLAMED]
         blamed = np.sort(worst[pulls[worst] >= _BLAMED_SHARE * pulls.max()])
         what = " and ".join(str(pool.covariates[k]) for k in blamed) + " with the other covariates"
-    return (
+    return Message(
         f"Balance is impossible: no weights were found for the {size:,} rows of sample "
-        f"{pool.labels[place]!r} that match the target in {what}. {_advise(pool, place)}"
+        f"{pool.labels[place]!r} that match the target in {what}. ",
+        _advise(pool, place),
     )
 
 
 def _advise(pool: Pool, place: int) -> str:
-    choice = f"target={('first', 'second', *pool.labels[2:])[place]!r}"
-    return (
-        f"Weight to that sample's own covariates, with {choice}; or merge rare categories, use "
-        "fewer covariates, or keep only the rows where the samples overlap."
+    choice = Option("target={!r}", ("first", "second", *pool.labels[2:])[place])
+    return Message(
+        "Weight to that sample's own covariates, with ",
+        choice,
+        "; or merge rare categories, use fewer covariates, or keep only the rows where the "
+        "samples overlap.",
     )

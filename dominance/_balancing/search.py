@@ -21,6 +21,7 @@ from dominance._balancing.terms import (
     count_columns,
     count_pieces,
 )
+from dominance._messages import Message, Option
 from dominance._samples.adjustment import find_leverages, invert_products
 
 # These were tuned on the power study and the random designs of `benchmarks.covariates`.
@@ -158,8 +159,11 @@ def _find_coarse(pool: Pool) -> tuple[Found, str]:
         n_pieces = n_pieces * 2 // 3
     shape = f"{n_pieces} straight pieces" if has_knots else "one straight line"
     remark = reason and (
-        f"basis='coarse' had to be coarser than usual: each number enters as {shape} rather than "
-        f"{usual} pieces, because {reason}. A curved effect of a covariate may be partly left in."
+        Message(
+            Option("basis='coarse'"),
+            f" had to be coarser than usual: each number enters as {shape} rather than {usual} "
+            f"pieces, because {reason}. A curved effect of a covariate may be partly left in.",
+        )
     )
     words = f"linear in up to {n_pieces} pieces" if has_knots else "linear"
     return replace(_insist(found), remark=remark), words

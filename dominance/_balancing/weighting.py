@@ -10,6 +10,7 @@ from dominance._balancing.covariates import pool_covariates, refuse_if_no_covari
 from dominance._balancing.overlap import check_overlap, find_matched_rows
 from dominance._balancing.pool import Pool, end_to_end
 from dominance._balancing.search import Found, find_weights
+from dominance._messages import Message, Option
 from dominance._samples.adjustment import BalancedRows
 from dominance._samples.balance import Balance
 from dominance._samples.columns import listing, plain
@@ -86,8 +87,11 @@ def _find_target(dataset: Dataset, target: UserLabel) -> list[int]:
     by_word = {"pooled": list(range(len(labels))), "first": [0], "second": [1]}
     if target not in by_word and target not in labels:
         raise ValueError(
-            "target must be 'pooled', 'first', 'second' or the label of a group that is compared "
-            f"({listing(labels, 12)}); got {target!r}."
+            Message(
+                Option("target"),
+                " must be 'pooled', 'first', 'second' or the label of a group that is compared "
+                f"({listing(labels, 12)}); got {target!r}.",
+            )
         )
     return by_word[target] if target in by_word else [labels.index(target)]
 

@@ -8,6 +8,7 @@ from scipy import special, stats
 from dominance._balancing.pool import Pool
 from dominance._balancing.weighting import Balanced
 from dominance._diagnostics.overlap import warn_of_gaps, warn_of_ranges
+from dominance._messages import Message, Option
 from dominance._samples.balance import NEGLIGIBLE_DIFFERENCE, name_covariate
 from dominance._samples.dataset import Dataset
 from dominance._samples.samples import Samples
@@ -151,14 +152,16 @@ def check_leverage(samples: Samples) -> None:
             "as when a row or cluster is alone in its category, so their variance cannot be "
             "estimated"
         )
-        remedy = (
+        remedy = Message(
             "Merge rare categories, or keep only the rows where the samples overlap. If each "
-            "category has one row in each sample, give it as pair_ids."
+            "category has one row in each sample, give it as ",
+            Option("pair_ids"),
+            ".",
         )
         if hidden > _HIDDEN_TO_REFUSE:
-            raise ValueError(f"{problem}. {remedy}")
+            raise ValueError(Message(f"{problem}. ", remedy))
         if hidden > _HIDDEN_TO_WARN:
-            warn(f"{problem}, and the p-value may be too small. {remedy}")
+            warn(f"{problem}, and the p-value may be too small. ", remedy)
 
 
 def warn_of_strata_as_covariates(dataset: Dataset) -> None:
@@ -177,6 +180,7 @@ def warn_of_strata_as_covariates(dataset: Dataset) -> None:
     if table.shape[1] > 1 and stats.chi2_contingency(table).pvalue < _CHANCE_OF_UNLIKE_STRATA:
         warn(
             "The samples are spread differently over the strata, and strata adjust nothing: they "
-            "only say how the rows were sampled. To compare like with like, pass the column as "
-            "covariates."
+            "only say how the rows were sampled. To compare like with like, ",
+            Option("pass the column as covariates"),
+            ".",
         )

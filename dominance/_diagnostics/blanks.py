@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special, stats
 
 from dominance._formatting import format_percent
+from dominance._messages import Option
 from dominance._samples.columns import listing
 from dominance._samples.dataset import Dataset, Rows
 from dominance.exceptions import warn
@@ -49,7 +50,9 @@ def warn_of_blank_covariates(dataset: Dataset) -> None:
     warn(
         f"{_show_share(n_lost, n_rows)} are left out for a blank in the covariate(s) "
         f"{listing(names)}. The answer is then only about the others, who may be unlike them. To "
-        "keep them, and balance blank like a category, use Balancing(missing='indicator')."
+        "keep them, and balance blank like a category, use ",
+        Option("Balancing(missing='indicator')"),
+        ".",
     )
 
 

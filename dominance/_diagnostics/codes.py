@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from dominance._balancing.pool import Pool
+from dominance._messages import Option
 from dominance.exceptions import warn
 
 # The digits of the usual codes for missing: 99, 998, 8888 or 77, with any sign or decimal point.
@@ -31,8 +32,10 @@ def warn_of_codes(values: np.ndarray, counts: np.ndarray | None, subject: str) -
             shown = " ".join(map(_spell, codes))
             warn(
                 f"{subject} has {count:,} values of {shown}, apart from all others. If that is a "
-                f"code for missing, replace {shown} with NaN. If it is a cap, a timeout or another "
-                "real value, keep it: dropping the most extreme rows would bias the result."
+                "code for missing, ",
+                Option("replace {} with NaN", shown),
+                ". If it is a cap, a timeout or another real value, keep it: dropping the most "
+                "extreme rows would bias the result.",
             )
 
 

@@ -11,6 +11,7 @@ from dominance._diagnostics.dependence import (
     warn_of_persistence,
     warn_of_trend,
 )
+from dominance._messages import Option
 from dominance._samples.columns import listing
 from dominance._samples.dataset import Dataset, Rows
 from dominance.exceptions import warn
@@ -35,9 +36,12 @@ def warn_of_input(dataset: Dataset, resampling: Resampling) -> None:
         _warn_of_labels(*dataset.groups)
     if dataset.may_be_separate and dataset.design and dataset.design.share_labels:
         warn(
-            "The samples were given apart, but share cluster or stratum labels, so they are drawn "
-            "as one survey. If they are two surveys that reuse their numbers, use "
-            "resampling=SurveyBootstrap(separate=True); if they do share clusters, separate=False."
+            "The samples were given apart, but share cluster or stratum labels, so they are "
+            "drawn as one survey. If they are two surveys that reuse their numbers, use ",
+            Option("resampling=SurveyBootstrap(separate=True)"),
+            "; if they do share clusters, ",
+            Option("separate=False"),
+            ".",
         )
     _warn_of_frequencies(dataset)
     warn_of_uneven_blanks(dataset)
@@ -70,7 +74,9 @@ def _warn_of_labels(first: Rows, second: Rows) -> None:
             warn(
                 f"{suspect.label!r} has just {labels.size} distinct values ({listing(labels)}), "
                 f"quite unlike {sample.label!r}, and is being tested as a sample. If it holds "
-                "group labels, call fit(X, y) with X of shape (n, 1), such as df[['value']]."
+                "group labels, ",
+                Option("call fit(X, y) with X of shape (n, 1), such as df[['value']]"),
+                ".",
             )
             return
 
@@ -101,9 +107,11 @@ def _warn_of_frequencies(dataset: Dataset) -> None:
         keys = [pd.MultiIndex.from_arrays(keys[:2])]
     if is_table and all(k.is_unique for k in keys):
         warn(
-            "sample_weight holds whole numbers, and no value is repeated within a sample, as in a "
-            "frequency table. Sampling weights do not add observations: if each row stands for "
-            "that many, pass them as counts."
+            Option("sample_weight"),
+            " holds whole numbers, and no value is repeated within a sample, as in a frequency "
+            "table. Sampling weights do not add observations: if each row stands for that many, ",
+            Option("pass them as counts"),
+            ".",
         )
 
 

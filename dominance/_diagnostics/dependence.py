@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import stats
 
+from dominance._messages import Option
 from dominance._samples.columns import listing
 from dominance._samples.dataset import Dataset, Rows
 from dominance.exceptions import warn
@@ -42,7 +43,9 @@ def warn_of_persistence(group: Rows) -> None:
         warn(
             f"Sample {group.label!r} is so persistent that its {group.values.size:,} rows are "
             f"worth about {effective:.0f} independent ones. The stationary bootstrap then rejects "
-            "too often, and limits are too narrow. Use a longer series, or compare with LMWTest."
+            "too often, and limits are too narrow. Use a longer series, or compare with ",
+            Option("LMWTest"),
+            ".",
         )
 
 
@@ -70,8 +73,11 @@ def warn_of_alike_neighbours(dataset: Dataset) -> None:
         warn(
             f"{where}, neighbouring rows are alike, as in a time series or in runs that were "
             "pooled. Rows are taken as independent, so the p-value may be far too small. If they "
-            "come in runs or batches, pass those as clusters=. For a time series, use changes "
-            "rather than levels, and resampling=StationaryBootstrap()."
+            "come in runs or batches, pass those ",
+            Option("as clusters="),
+            ". For a time series, use changes rather than levels, and ",
+            Option("resampling=StationaryBootstrap()"),
+            ".",
         )
 
 

@@ -9,6 +9,7 @@ from dominance._balancing.covariates import Covariate
 from dominance._balancing.pool import Pool
 from dominance._balancing.search import Found
 from dominance._formatting import format_amount, format_exactly, format_percent, roundest_between
+from dominance._messages import Option
 from dominance._samples.balance import name_covariate
 from dominance.exceptions import warn
 
@@ -63,14 +64,13 @@ def _warn_of_rows_beyond(
     whose = repr(holders[0]) if len(holders) == 1 else "the other groups"
     bound = sign * roundest_between(edge, edge / 2 + values[values > edge].min() / 2)
     side, condition = ("above", "<=") if sign > 0 else ("below", ">=")
-    condition = (
-        f"{name_covariate(covariate.name)}{condition}{format_exactly(bound).replace(',', '')}"
-    )
+    name, shown = name_covariate(covariate.name), format_exactly(bound).replace(",", "")
     warn(
         f"In {covariate}, {np.count_nonzero(is_beyond):,} rows of {whose} lie {side} every row of "
         f"{pool.labels[group]!r}. No weights can match them, so the answer may come from "
-        f"{covariate} and not from the groups. To keep the overlap, use only the rows with "
-        f"{condition}."
+        f"{covariate} and not from the groups. To keep the overlap, use ",
+        Option("only the rows with {}{}{}", name, condition, shown),
+        ".",
     )
     return True
 

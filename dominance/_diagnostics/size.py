@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import MOST_SKEWNESS, find_clear_skewness
 from dominance.exceptions import warn
@@ -26,9 +27,11 @@ _MOST_UNDERSTATEMENT = 10
 # The study `tau` in the benchmarks has up to 10% of false rejections beyond both of these.
 _LEAST_TAU_FOR_CLOSE_PAIRS = 0.7
 _CLOSE = 0.85
-_EXACT = (
-    "For rows or pairs at first order, the calibrated permutation is exact at any size: use "
-    "the WMW or Donald-Hsu test with resampling=CalibratedPermutation()."
+_EXACT = Message(
+    "For rows or pairs at first order, the calibrated permutation is exact at any size: use the "
+    "WMW or Donald-Hsu test with ",
+    Option("resampling=CalibratedPermutation()"),
+    ".",
 )
 
 
@@ -41,7 +44,7 @@ def warn_of_little_information(samples: Samples, plan: DrawPlan) -> None:
         or _describe_few_unequal_pairs(samples)
     )
     if shortage:
-        warn(f"{shortage}, p-values and limits may be overconfident. {_EXACT}")
+        warn(f"{shortage}, p-values and limits may be overconfident. ", _EXACT)
 
 
 def _are_collected_alike(samples: Samples, plan: DrawPlan) -> bool:
@@ -100,9 +103,11 @@ def _count_unequal_pairs(samples: Samples) -> int:
 def warn_of_identical_rankings(samples: Samples) -> None:
     if samples.paired and np.array_equal(samples.first.row_atoms(), samples.second.row_atoms()):
         warn(
-            "The two members of the pairs have identical rankings. The bootstrap's theory "
-            "(Beare and Clarke's Assumption 3) excludes such perfect dependence, so the p-value "
-            "is unreliable. If the samples were sorted or are not pairs, use paired=False."
+            "The two members of the pairs have identical rankings. The bootstrap's theory (Beare "
+            "and Clarke's Assumption 3) excludes such perfect dependence, so the p-value is "
+            "unreliable. If the samples were sorted or are not pairs, use ",
+            Option("paired=False"),
+            ".",
         )
 
 

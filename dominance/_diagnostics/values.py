@@ -3,6 +3,7 @@
 import numpy as np
 
 from dominance._decision.setting import name_order
+from dominance._messages import Option
 from dominance._samples.samples import Samples
 from dominance.exceptions import warn
 
@@ -19,9 +20,11 @@ def warn_of_positions(samples: Samples, order: int) -> None:
     if (categories := samples.outcome.categories) is not None and order > 1:
         warn(
             f"Dominance at {name_order(order)} depends on the distances between values, but these "
-            f"are ordered categories, which count as their positions 0 to {len(categories) - 1}. "
-            "Pass the numbers themselves (from read_stata, with convert_categoricals=False), or "
-            "stay at first order."
+            f"are ordered categories, which count as their positions 0 to {len(categories) - 1}. ",
+            Option(
+                "Pass the numbers themselves (from read_stata, with convert_categoricals=False)"
+            ),
+            ", or stay at first order.",
         )
 
 

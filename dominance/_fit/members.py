@@ -10,6 +10,7 @@ from dominance._decision.setting import name_order
 from dominance._fit.base import DominanceTest
 from dominance._fit.setup import setup_of
 from dominance._fit.two_samples import TwoSampleEstimator
+from dominance._messages import Message, Option
 from dominance._types import Fields
 from dominance.resampling._resampling import Resampling
 
@@ -85,10 +86,19 @@ def adapt(
     setup = setup_of(copy)
     if order not in (None, setup.order):
         raise ValueError(
-            f"order={order} does not suit {setup.name}, which tests {name_order(setup.order)} "
-            "only. Leave out one or the other."
+            Message(
+                Option("order={}", order),
+                f" does not suit {setup.name}, which tests {name_order(setup.order)} only. Leave "
+                "out one or the other.",
+            )
         )
     is_for_series = getattr(resampling, "_is_for_series", False)
     if not (resampling is None or "resampling" in taken or is_for_series):
-        raise ValueError(f"{setup.name} has its own resampling, and cannot take {resampling!r}.")
+        raise ValueError(
+            Message(
+                f"{setup.name} has its own resampling, and cannot take ",
+                Option(type(resampling).__name__),
+                ".",
+            )
+        )
     return copy

@@ -13,6 +13,7 @@ from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator, keep_result
 from dominance._functionals.contact_bins import find_contact_places
 from dominance._functionals.statistic import Prepared, Statistic
+from dominance._messages import Option
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import find_exposure, widen_for_skewness
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
@@ -104,7 +105,9 @@ class Procedure(Setup):
         if decision.smallest_pvalue > self.alpha:
             warn(
                 f"With {draws.size:,} possible arrangements or blocks the smallest p-value is "
-                f"{decision.smallest_pvalue:.3g}, so the test cannot reject at alpha={self.alpha}."
+                f"{decision.smallest_pvalue:.3g}, so the test cannot reject at ",
+                Option("alpha={}", self.alpha),
+                ".",
             )
         if statistic.warning:
             warn(statistic.warning)

@@ -28,6 +28,7 @@ from dominance._functionals.shortfall_kernels import (
     shortfalls_by_point,
 )
 from dominance._functionals.statistic import PILOT_DRAWS, Description, Kernel
+from dominance._messages import Message, Option
 from dominance._samples.dataset import MAX_EXPANDED
 from dominance._samples.samples import Samples
 from dominance.resampling._plan import DrawPlan
@@ -85,9 +86,13 @@ def trace_lorenz_pp_plot(
         return _ByPiece(samples, plan, is_sup, needs_sd)
     if samples.is_table and samples.second.size > MAX_EXPANDED:
         raise ValueError(
-            f"With counts of more than {MAX_EXPANDED:,} a sample, LorenzPPTest takes up to "
-            f"{_MOST_CORNERS:,} distinct values; got {samples.grid.size:,}. "
-            "DonaldHsuTest(order=2) takes any."
+            Message(
+                f"With counts of more than {MAX_EXPANDED:,} a sample, ",
+                Option("LorenzPPTest"),
+                f" takes up to {_MOST_CORNERS:,} distinct values; got {samples.grid.size:,}. ",
+                Option("DonaldHsuTest(order=2)"),
+                " takes any.",
+            )
         )
     return _ByPoint(samples, plan, is_sup)
 

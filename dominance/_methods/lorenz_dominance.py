@@ -11,6 +11,7 @@ from dominance._fit.lorenz_base import LorenzTest
 from dominance._fit.procedure import Procedure
 from dominance._functionals.lorenz_gap import ObservedGap
 from dominance._functionals.statistic import Prepared, Statistic
+from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import widen_for_lorenz_curves
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
@@ -141,16 +142,21 @@ class LorenzDominanceTest(LorenzTest):
 
 def _find_objection(samples: Samples) -> str:
     if not samples.outcome.greater_is_better or samples.outcome.cutoff is not None:
-        return (
-            "LorenzDominanceTest compares shares of the whole total, and more equal is always "
-            "better, so it takes neither greater_is_better=False nor a cutoff."
+        return Message(
+            Option("LorenzDominanceTest"),
+            " compares shares of the whole total, and more equal is always better, so it takes "
+            "neither ",
+            Option("greater_is_better=False"),
+            " nor a cutoff.",
         )
     if samples.grid[0] < 0:
-        return (
+        return Message(
             f"Negative values in data: sample {samples.label_of_lowest()!r} has negative ones, "
             f"down to {samples.grid[0]}, and a Lorenz curve needs 0 or more. Set them to 0 in "
             "both samples, and say so beside the result. Or compare welfare rather than "
-            "inequality, with DonaldHsuTest(order=2), which takes any values."
+            "inequality, with ",
+            Option("DonaldHsuTest(order=2)"),
+            ", which takes any values.",
         )
     for margin, label in zip(samples.margins, samples.labels, strict=True):
         if samples.grid[margin.positions[-1]] == 0:

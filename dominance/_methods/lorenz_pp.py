@@ -11,6 +11,7 @@ from dominance._fit.lorenz_base import LorenzTest
 from dominance._fit.procedure import Procedure
 from dominance._functionals.lorenz_pp_plot import LorenzPPPlot, trace_lorenz_pp_plot
 from dominance._functionals.statistic import Statistic
+from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import DrawPlan
@@ -119,13 +120,21 @@ class LorenzPPTest(LorenzTest):
 def _find_objection(samples: Samples) -> str:
     if samples.grid[0] >= 0:
         return ""
-    others = "DonaldHsuTest(order=2), BarrettDonaldTest(order=2) and LSWTest(order=2)"
+    others = Option("DonaldHsuTest(order=2), BarrettDonaldTest(order=2) and LSWTest(order=2)")
     if not samples.outcome.greater_is_better:
-        return (
-            "LorenzPPTest adds up amounts of something good, so with greater_is_better=False "
-            f"it takes no positive values. {others} take any."
+        return Message(
+            Option("LorenzPPTest"),
+            " adds up amounts of something good, so with ",
+            Option("greater_is_better=False"),
+            " it takes no positive values. ",
+            others,
+            " take any.",
         )
-    return (
-        f"Negative values in data: sample {samples.label_of_lowest()!r} has negative ones, "
-        f"down to {samples.grid[0]}, and LorenzPPTest needs 0 or more. {others} take any."
+    return Message(
+        f"Negative values in data: sample {samples.label_of_lowest()!r} has negative ones, down "
+        f"to {samples.grid[0]}, and ",
+        Option("LorenzPPTest"),
+        " needs 0 or more. ",
+        others,
+        " take any.",
     )

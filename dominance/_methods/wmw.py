@@ -19,6 +19,7 @@ from dominance._fit.procedure import Procedure
 from dominance._functionals.area import area_statistic, with_asymptotic_law, with_plain_permutations
 from dominance._functionals.pp_plot import PlotByPiece, PlotByPoint, PPPlot
 from dominance._functionals.statistic import Statistic, log_log, tau_growth
+from dominance._messages import Message, Option
 from dominance._parameters import check_choice, check_eta, check_number
 from dominance._samples.samples import Samples
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
@@ -177,8 +178,13 @@ class WMWDominanceTest(DominanceTest):
             return None
         if self.resampling is not None:
             raise ValueError(
-                f"method={self.method!r} cannot be combined with resampling: it takes all rows as "
-                "independent, and has its own null distribution. Use method='bootstrap'."
+                Message(
+                    Option("method={!r}", self.method),
+                    " cannot be combined with resampling: it takes all rows as independent, and "
+                    "has its own null distribution. Use ",
+                    Option("method='bootstrap'"),
+                    ".",
+                )
             )
         return PlainPermutation(self.method)
 

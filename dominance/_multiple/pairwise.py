@@ -17,6 +17,7 @@ from dominance._decision.result import DominanceResult
 from dominance._decision.table import tabulate
 from dominance._fit.base import DominanceTest, fit_both_ways
 from dominance._fit.setup import setup_of
+from dominance._messages import Message, Option
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._multiple.base import MultipleTest
 from dominance._parameters import check_choice, resolve_seed
@@ -252,14 +253,22 @@ class PairwiseDominance(MultipleTest):
 def _list_pairs(labels: list[UserLabel], reference: UserLabel) -> list[tuple[int, int]]:
     if len(labels) > (MAX_GROUPS if reference is None else MAX_GROUPS_WITH_REFERENCE):
         raise ValueError(
-            f"There are {len(labels):,} groups ({listing(labels, 4)}); the limit is {MAX_GROUPS}, "
-            f"or {MAX_GROUPS_WITH_REFERENCE:,} with a reference group. Check that these are the "
-            "groups you meant, or choose some with labels."
+            Message(
+                f"There are {len(labels):,} groups ({listing(labels, 4)}); the limit is "
+                f"{MAX_GROUPS}, or {MAX_GROUPS_WITH_REFERENCE:,} with a reference group. Check "
+                "that these are the groups you meant, or choose some with ",
+                Option("labels"),
+                ".",
+            )
         )
     if reference is None:
         return list(combinations(range(len(labels)), 2))
     if not isinstance(reference, Hashable) or reference not in labels:
-        raise ValueError(f"reference must be one of {listing(labels, 12)}; got {reference!r}.")
+        raise ValueError(
+            Message(
+                Option("reference"), f" must be one of {listing(labels, 12)}; got {reference!r}."
+            )
+        )
     control = labels.index(reference)
     return [(place, control) for place in range(len(labels)) if place != control]
 
@@ -314,7 +323,13 @@ def _warn_if_out_of_reach(
     needed = math.ceil(round(n_tests / alpha, 6))
     problem = f"with {n_tests} tests and a smallest p-value of {smallest:.3g}, {effect} reach"
     if listed is None:
-        warn(f"Too few draws: {problem} alpha={alpha}. Use n_bootstrap={needed} or more.")
+        warn(
+            f"Too few draws: {problem} ",
+            Option("alpha={}", alpha),
+            ". Use ",
+            Option("n_bootstrap={}", needed),
+            " or more.",
+        )
         return False
     if listed.resampling_kind == "subsampling":
         remedy = f"{needed:,} blocks, and so longer series"
@@ -324,7 +339,8 @@ def _warn_if_out_of_reach(
         size = next(n for n in count(1) if math.comb(2 * n, n) >= needed)
         remedy = f"at least {size} values in each group"
     warn(
-        f"Too few data: only {1 / smallest:,.0f} arrangements or blocks exist, so {problem} "
-        f"alpha={alpha}. That takes {remedy}."
+        f"Too few data: only {1 / smallest:,.0f} arrangements or blocks exist, so {problem} ",
+        Option("alpha={}", alpha),
+        f". That takes {remedy}.",
     )
     return False

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
 from dominance._samples.sorting import move_values
 from dominance._samples.values import EXACT_IN_FLOAT
@@ -46,8 +47,11 @@ class Allowance:
         outcome = samples.outcome
         if outcome.categories is not None:
             raise ValueError(
-                "Ordered categories have no distances, so margin must be 0. To allow a step, "
-                "compare their scores as numbers."
+                Message(
+                    "Ordered categories have no distances, so ",
+                    Option("margin"),
+                    " must be 0. To allow a step, compare their scores as numbers.",
+                )
             )
         lowest, highest = outcome.flip(samples.grid[[0, -1]])[outcome.rising].tolist()
         if self.is_relative and lowest < 0:

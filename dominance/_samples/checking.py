@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._samples.columns import listing, plain
 from dominance._samples.dataset import Dataset, Rows
 from dominance._samples.forms import FitInput, Group, Groups, split_groups
@@ -40,9 +41,14 @@ def read_input(data: FitInput, options: InputOptions) -> Dataset:
     omit = options.nan_policy == "omit"
     if groups.paired and "covariates" in groups.members[0].design:
         raise ValueError(
-            "covariates cannot be combined with paired samples: weighting each sample on its own "
-            "would undo the pairing, which already compares like with like. If the rows are not "
-            "pairs, use paired=False."
+            Message(
+                Option("covariates"),
+                " cannot be combined with paired samples: weighting each sample on its own would "
+                "undo the pairing, which already compares like with like. If the rows are not "
+                "pairs, use ",
+                Option("paired=False"),
+                ".",
+            )
         )
     members, lost = _line_up(groups, omit)
     _check_replicates_suit(members[0].design)
@@ -109,11 +115,22 @@ def _check_replicates_suit(design: Fields) -> None:
     if "replicate_weights" not in design:
         return
     if "sample_weight" not in design:
-        raise ValueError("replicate_weights needs the survey's full weights as sample_weight.")
+        raise ValueError(
+            Message(
+                Option("replicate_weights"),
+                " needs the survey's full weights as ",
+                Option("sample_weight"),
+                ".",
+            )
+        )
     if others := [name for name in ("clusters", "strata", "counts") if name in design]:
         raise ValueError(
-            f"replicate_weights cannot be combined with {others[0]}: the replicates hold the "
-            "whole design, for rows that are single observations."
+            Message(
+                Option("replicate_weights"),
+                " cannot be combined with ",
+                Option(others[0]),
+                ": the replicates hold the whole design, for rows that are single observations.",
+            )
         )
 
 
@@ -121,8 +138,11 @@ def _refuse_gaps_in_replicates(gaps: np.ndarray, label: UserLabel) -> None:
     """Dropping such rows would be wrong where a blank means a weight of 0."""
     if gaps.any():
         raise ValueError(
-            f"replicate_weights has missing or infinite values in {gaps.sum():,} row(s) of sample "
-            f"{label!r}. If a blank means that the row is not in that replicate, fill in 0."
+            Message(
+                Option("replicate_weights"),
+                f" has missing or infinite values in {gaps.sum():,} row(s) of sample {label!r}. "
+                "If a blank means that the row is not in that replicate, fill in 0.",
+            )
         )
 
 
@@ -147,7 +167,7 @@ def _read_amounts(group: Group, argument: str) -> np.ndarray | None:
     if argument not in group.design:
         return None
     read = read_counts if argument == "counts" else read_weights
-    return read(group.design[argument], f"{argument} for sample {group.label!r}")
+    return read(group.design[argument], Message(Option(argument), f" for sample {group.label!r}"))
 
 
 def _find_zeros(group: Group, *amounts: np.ndarray | None) -> np.ndarray:
@@ -160,7 +180,11 @@ def _find_zeros(group: Group, *amounts: np.ndarray | None) -> np.ndarray:
 
 def _check_paired_counts(counts: list[Any]) -> None:
     if any(not np.array_equal(other, counts[0]) for other in counts[1:]):
-        raise ValueError("counts differs between the members of a pair. It counts whole pairs.")
+        raise ValueError(
+            Message(
+                Option("counts"), " differs between the members of a pair. It counts whole pairs."
+            )
+        )
 
 
 def _find_gaps(group: Group, dropped: np.ndarray, options: InputOptions) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from dominance._messages import Message
 from dominance._samples import arrow
 from dominance._types import UserData, UserLabel
 
@@ -71,7 +72,7 @@ def plain(item: Any) -> Any:
 def check_size(size: int, argument: str) -> None:
     if size > MAX_VALUES:
         raise ValueError(
-            f"{argument} has {size:,.0f} values; the limit is 2**31 - 1. Take a sample."
+            Message(argument, f" has {size:,.0f} values; the limit is 2**31 - 1. Take a sample.")
         )
 
 

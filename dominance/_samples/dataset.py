@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._samples.adjustment import Adjustment, BalancedRows
 from dominance._samples.balance import Balance
 from dominance._samples.columns import check_size
@@ -170,8 +171,10 @@ class Dataset:
         widths = {table.array.shape[1] for table in tables}
         if (len(widths) > 1 and not self.are_separate) or (self.are_separate and self.paired):
             raise ValueError(
-                "replicate_weights of one survey, or of pairs, must be the same replicates for "
-                "both samples."
+                Message(
+                    Option("replicate_weights"),
+                    " of one survey, or of pairs, must be the same replicates for both samples.",
+                )
             )
         return replace(
             survey,
@@ -194,6 +197,9 @@ def _take(
 def _check_expansion(size: int) -> None:
     if size > MAX_EXPANDED:
         raise ValueError(
-            f"counts stands for {size:,} observations. With a survey, a time series or "
-            f"covariates they are resampled row by row, so the limit is {MAX_EXPANDED:,}."
+            Message(
+                Option("counts"),
+                f" stands for {size:,} observations. With a survey, a time series or covariates "
+                f"they are resampled row by row, so the limit is {MAX_EXPANDED:,}.",
+            )
         )

@@ -1,5 +1,6 @@
 """Naming the samples, and choosing among them."""
 
+from dominance._messages import Message, Option
 from dominance._samples.columns import Column, listing
 from dominance._types import UserLabel, UserLabels
 
@@ -49,5 +50,5 @@ def choose(
         return list(range(len(found)))
     absent = [label for label in labels if label not in found]
     if absent:
-        raise ValueError(f"labels asks for {listing(absent)}, but {have}.")
+        raise ValueError(Message(Option("labels"), f" asks for {listing(absent)}, but {have}."))
     return [found.index(label) for label in labels]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dominance._messages import Message, Option
 from dominance._types import UserData
 from dominance.exceptions import NotNumericError
 
@@ -43,8 +44,11 @@ def read_matrix(data: UserData, argument: str) -> Matrix:
         raise NotNumericError(f"{argument} must be a table of numbers: {error}") from error
     if array.ndim != 2 or array.shape[1] < 2:
         raise ValueError(
-            f"{argument} must have shape (n, R): a row for each observation, and a column for "
-            f"each of two or more replicates; got shape {array.shape}."
+            Message(
+                Option(argument),
+                " must have shape (n, R): a row for each observation, and a column for each of "
+                f"two or more replicates; got shape {array.shape}.",
+            )
         )
     parts = (array[at : at + _ROWS_AT_ONCE] for at in range(0, max(len(array), 1), _ROWS_AT_ONCE))
     missing = np.concatenate([~np.isfinite(part).all(axis=1) for part in parts])

@@ -4,6 +4,7 @@ from numbers import Real
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._samples.columns import listing, plain
 from dominance._samples.outcome import Outcome
 from dominance._samples.values import EXACT_IN_FLOAT
@@ -29,14 +30,23 @@ def check_cutoff(cutoff: Threshold, categories: list[UserLabel] | None) -> None:
     if categories is not None:
         if not np.isscalar(cutoff) or cutoff not in categories:
             raise ValueError(
-                f"cutoff must be one of the ordered categories ({listing(categories, 12)}); "
-                f"got {plain(cutoff)!r}."
+                Message(
+                    Option("cutoff"),
+                    f" must be one of the ordered categories ({listing(categories, 12)}); got "
+                    f"{plain(cutoff)!r}.",
+                )
             )
     elif isinstance(cutoff, bool) or not isinstance(cutoff, Real):
         error = ValueError if isinstance(cutoff, str) else TypeError
-        raise error(f"cutoff must be None or a number in the data's units; got {cutoff!r}.")
+        raise error(
+            Message(
+                Option("cutoff"), f" must be None or a number in the data's units; got {cutoff!r}."
+            )
+        )
     elif not np.isfinite(float(cutoff)):
-        raise ValueError(f"cutoff must be None or a finite number; got {cutoff!r}.")
+        raise ValueError(
+            Message(Option("cutoff"), f" must be None or a finite number; got {cutoff!r}.")
+        )
 
 
 def find_precision(arrays: list[np.ndarray]) -> np.dtype:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dominance._messages import Message, Option
 from dominance._samples.columns import Column, listing, plain
 from dominance._samples.forms import Group
 
@@ -26,9 +27,13 @@ def match_pairs(groups: list[Group], spoilt: Column) -> tuple[list[Group], list[
         wrong = np.flatnonzero((counts != 1) & is_whole)
         if wrong.size:
             raise ValueError(
-                f"Each of pair_ids needs exactly one row in each group, but id "
-                f"{plain(found[wrong[0]])!r} has {counts[wrong[0]]} rows in {group.label!r}. "
-                f"{wrong.size:,} id(s) are like that: {listing(found[wrong], 5)}. Drop or fix them."
+                Message(
+                    "Each of ",
+                    Option("pair_ids"),
+                    f" needs exactly one row in each group, but id {plain(found[wrong[0]])!r} has "
+                    f"{counts[wrong[0]]} rows in {group.label!r}. {wrong.size:,} id(s) are like "
+                    f"that: {listing(found[wrong], 5)}. Drop or fix them.",
+                )
             )
     matched, left_over = [], []
     for group, own in zip(groups, by_group, strict=True):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dominance._messages import Message, Option
 from dominance._samples.columns import factorize, listing
 from dominance._samples.forms import Group
 from dominance._samples.options import InputOptions
@@ -150,8 +151,11 @@ def check_clusters(survey: Survey, labels: LabelPair) -> None:
     for count, label in zip(survey.count_units(), labels, strict=True):
         if count < 2:
             raise ValueError(
-                f"clusters puts all of sample {label!r} in one cluster, so its variance cannot be "
-                "estimated. Each sample needs two clusters or more."
+                Message(
+                    Option("clusters"),
+                    f" puts all of sample {label!r} in one cluster, so its variance cannot be "
+                    "estimated. Each sample needs two clusters or more.",
+                )
             )
 
 
@@ -186,9 +190,12 @@ def _refuse_torn(
 ) -> None:
     if (torn := np.flatnonzero(_are_split(clusters, strata))).size:
         raise ValueError(
-            f"{torn.size:,} of the clusters ({listing(names[k // copies] for k in torn)}) lie in "
-            "more than one of the strata. If cluster numbers restart in each stratum, use "
-            "resampling=SurveyBootstrap(nested=True); otherwise merge those strata."
+            Message(
+                f"{torn.size:,} of the clusters ({listing(names[k // copies] for k in torn)}) lie "
+                "in more than one of the strata. If cluster numbers restart in each stratum, use ",
+                Option("resampling=SurveyBootstrap(nested=True)"),
+                "; otherwise merge those strata.",
+            )
         )
 
 
@@ -201,7 +208,10 @@ def _renumber(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _join(parts: list[np.ndarray], argument: str, paired: bool) -> np.ndarray:
     if paired and (torn := np.count_nonzero(parts[0] != parts[1])):
         raise ValueError(
-            f"{argument} differs between the two members of {torn:,} pair(s). A pair is drawn as "
-            "one, so both members need the same label, and are not from separate surveys."
+            Message(
+                Option(argument),
+                f" differs between the two members of {torn:,} pair(s). A pair is drawn as one, "
+                "so both members need the same label, and are not from separate surveys.",
+            )
         )
     return np.concatenate(parts)

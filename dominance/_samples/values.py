@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dominance._messages import Message, Option
 from dominance._samples.columns import Column, check_size, listing
 from dominance._types import UserLabel
 from dominance.exceptions import NotNumericError
@@ -40,11 +41,14 @@ def read_weights(column: Column, where: str, noun: str = "weight") -> np.ndarray
     if (weights < 0).any():
         negative = weights[weights < 0]
         raise ValueError(
-            f"{where} has {negative.size:,} negative {noun}(s) ({listing(negative, 3)}); "
-            "each must be 0 or more."
+            Message(
+                where,
+                f" has {negative.size:,} negative {noun}(s) ({listing(negative, 3)}); each must "
+                "be 0 or more.",
+            )
         )
     if weights.size and not weights.any():
-        raise ValueError(f"{where} is all zero; a test needs positive {noun}s.")
+        raise ValueError(Message(where, f" is all zero; a test needs positive {noun}s."))
     return weights
 
 
@@ -53,8 +57,13 @@ def read_counts(column: Column, where: str) -> np.ndarray:
     counts = read_weights(column, where, "count")
     if (fractional := counts[counts != counts.round()]).size:
         raise ValueError(
-            f"{where} has {fractional.size:,} that are not whole ({listing(fractional, 3)}). "
-            "For sampling weights, use sample_weight."
+            Message(
+                where,
+                f" has {fractional.size:,} that are not whole ({listing(fractional, 3)}). For "
+                "sampling weights, use ",
+                Option("sample_weight"),
+                ".",
+            )
         )
     check_size(counts.sum(), where)
     return counts.astype(np.int64)
@@ -134,6 +143,9 @@ def _refuse_foreign(bad: list[Any], where: str) -> None:
 def _refuse_infinite(count: int, where: str) -> None:
     if count:
         raise ValueError(
-            f"{where} has {count:,} infinite value(s) (inf). Remove them, or replace them with a "
-            "finite value beyond all others, which leaves rank tests unchanged."
+            Message(
+                where,
+                f" has {count:,} infinite value(s) (inf). Remove them, or replace them with a "
+                "finite value beyond all others, which leaves rank tests unchanged.",
+            )
         )

@@ -4,6 +4,7 @@ import sys
 import warnings
 from argparse import Namespace
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 import dominance
@@ -12,6 +13,7 @@ from dominance._fit.setup import setup_of
 from dominance._methods import make_test
 from dominance._parameters import check_execution, check_level, check_order, resolve_seed
 from dominance._report.estimator import findings_of
+from dominance._report.findings import Findings
 from dominance._report.reference import summarise_reports
 from dominance._summaries.tables import printable
 from dominance._types import Fields
@@ -83,8 +85,10 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
     facts |= {"missing_by_sample": data.missing_by_sample, "warnings": warned}
     document = to_json(fits, options, facts)
     notes = _list_notes(data)
+    reports = []
     if options.command == "report":
-        text = _to_text(summarise_reports(list(map(findings_of, fits))), notes)
+        reports = [_findings_in_command_words(fit, data) for fit in fits]
+        text = _to_text(summarise_reports(reports), notes)
     else:
         text = _to_text(estimator.summary(), notes)
     # Whichever of these fails, the others still happen, so that a long run is never lost.
@@ -92,7 +96,7 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
         if options.plot:
             outputs.callback(save_plots, fits, options.plot_kind, options.plot)
         if options.output:
-            outputs.callback(save_output, fits, options, document, text, notes)
+            outputs.callback(save_output, fits, reports, options, document, text, notes)
         print(document if options.json else text, flush=True)
     return _EXIT_STATUSES[estimator.verdict_] if options.command == "check" else 0
 
@@ -105,6 +109,11 @@ def _fit(estimator: Any, options: Namespace, data: Data) -> list[Any]:
             return fit_against_reference(estimator, reference, data)
         estimator.set_params(reference=reference)
     return [estimator.fit(data.X, data.y, **data.keywords)]
+
+
+def _findings_in_command_words(report: dominance.DominanceReport, data: Data) -> Findings:
+    findings = findings_of(report)
+    return replace(findings, warnings=[in_command_words(w, data.dates) for w in findings.warnings])
 
 
 def _choose_adjustment(options: Namespace, data: Data) -> dominance.Balancing:

@@ -1,7 +1,6 @@
 """What the command says on standard error, in its own words rather than the library's."""
 
 import logging
-import re
 import shlex
 import sys
 from collections.abc import Collection, Iterator
@@ -12,73 +11,105 @@ import pandas as pd
 
 from dominance._files.names import tidy
 from dominance._files.spelling import SECONDS_A_DAY
+from dominance._messages import Message, Option, respell
 from dominance._summaries.tables import printable
 from dominance.resampling._progress import logger
 
-# The library's words for things, and the command's.
-_FLAGS = {
-    r"call fit\(X, y\) with X .*": "name it with --group, and the values with --value.",
-    r"replace (.*) with NaN": r"use --na \1",
-    r"Pass the numbers themselves .*, or stay": "Give the numbers themselves, or stay",
-    r"pass them as counts": "name the column with --counts",
-    r"resampling=StationaryBootstrap\(\)": "--time-series",
-    r"\bgreater_is_better=False": "--smaller-is-better",
-    r"^(cutoff|counts|reference)\b": r"--\1",
-    r"with labels\.$": "with --labels.",
-    r"resampling=SurveyBootstrap\(nested=True\)": "--nested",
-    r"resampling=SurveyBootstrap\(lonely_clusters='adjust'\)": "--lonely-clusters adjust",
-    r"resampling=SurveyBootstrap\(separate=True\)": "--separate-surveys",
-    r"\bseparate=False": "--same-survey",
-    r"\bBinnedBootstrap\b": "--resampling binned",
-    r"ReplicateWeights\(.*\) is": "The --replicate-method, with its --fay or --replicate-scale, is",
-    r"\breplicate_weights\b": "--replicate-weights",
-    r"\bsample_weight\b": "--weights",
-    r"\bpair_ids\b": "--pair-ids",
-    r"\bn_bootstrap=": "--n-bootstrap ",
-    r"\bn_bootstrap\b": "--n-bootstrap",
-    r"^order=": "--order ",
-    r"\bn_jobs\b": "--jobs",
-    r"\brandom_state must be .*;": "--seed must be 0 or more;",
-    r"\bblock_length=": "--block-length ",
-    r"\bblock_length\b": "--block-length",
-    r"\bpaired=False": "--independent",
-    r"(resampling=)?CalibratedPermutation(\(\))?": "--resampling calibrated",
-    r"DonaldHsuTest\(order=2\), Barrett.*LSWTest\(order=2\)": "--tests dh,bd,lsw --order 2",
-    r"DonaldHsuTest\(order=2\)": "--tests donald-hsu --order 2",
-    r"\bBarrettDonaldTest\b": "--tests barrett-donald",
-    r"\bLMWTest\b": "--tests lmw",
-    r"resampling=ReplicateWeights\(method\)": "--replicate-method",
-    r"method='brr' and fay=": "--replicate-method brr --fay ",
-    r"\b(target|basis)='(\w+)'": r"--\1 \2",
-    r"\btarget=": "--target ",
-    r"^target must": "--target must",
-    r"Balancing\(missing='indicator'\)": "--missing-covariates indicator",
-    r"pass the column as covariates": "name the column with --categorical",
-    r"^covariates\b": "--covariates",
-    r"(?<=combined with )covariates": "--covariates",
-    r"\bscale=": "--replicate-scale ",
-    r"as clusters=": "with --clusters",
-    r"\bCombinedTest\b": "--tests combined",
-    r"Use method='bootstrap'": "Use --tests wmw",
+# For each option that the library's messages can name here, the command's words for it.
+FLAGS = {
+    # The data.
+    "labels": "--labels",
+    "reference": "--reference",
+    "cutoff": "--cutoff",
+    "counts": "--counts",
+    "greater_is_better=False": "--smaller-is-better",
+    "replace {} with NaN": "use --na {}",
+    "pass them as counts": "name the column with --counts",
+    "call fit(X, y) with X of shape (n, 1), such as df[['value']]": (
+        "name it with --group, and the values with --value"
+    ),
+    "Pass the numbers themselves (from read_stata, with convert_categoricals=False)": (
+        "Give the numbers themselves"
+    ),
+    # The sampling design.
+    "paired=False": "--independent",
+    "pair_ids": "--pair-ids",
+    "sample_weight": "--weights",
+    "clusters": "--clusters",
+    "as clusters=": "with --clusters",
+    "strata": "--strata",
+    "resampling=SurveyBootstrap(nested=True)": "--nested",
+    "resampling=SurveyBootstrap(lonely_clusters='adjust')": "--lonely-clusters adjust",
+    "resampling=SurveyBootstrap(separate=True)": "--separate-surveys",
+    "separate=False": "--same-survey",
+    "replicate_weights": "--replicate-weights",
+    "resampling=ReplicateWeights(method)": "--replicate-method",
+    "ReplicateWeights{}": "The --replicate-method, with its --fay or --replicate-scale,",
+    "method='brr'": "--replicate-method brr",
+    "fay": "--fay",
+    "method='brr' and fay={:g}": "--replicate-method brr --fay {:g}",
+    "scale": "--replicate-scale",
+    "scale={:.2g}": "--replicate-scale {:.2g}",
+    "block_length": "--block-length",
+    "block_length={}": "--block-length {}",
+    "block_length='auto'": "An automatic --block-length",
+    "subsample_size": "--block-length",
+    # The ways of resampling.
+    "SurveyBootstrap": "--resampling bootstrap",
+    "BinnedBootstrap": "--resampling binned",
+    "CalibratedPermutation": "--resampling calibrated",
+    "resampling=CalibratedPermutation()": "--resampling calibrated",
+    "ReplicateWeights": "--replicate-weights",
+    "StationaryBootstrap": "--time-series",
+    "resampling=StationaryBootstrap()": "--time-series",
+    # Covariates.
+    "covariates": "--covariates",
+    "pass the column as covariates": "name the column with --categorical",
+    "target": "--target",
+    "target={!r}": "--target {}",
+    "basis='coarse'": "--basis coarse",
+    "Balancing(missing='indicator')": "--missing-covariates indicator",
+    # The tests.
+    "BarrettDonaldTest": "--tests barrett-donald",
+    "LMWTest": "--tests lmw",
+    "LorenzDominanceTest": "--tests lorenz-dominance",
+    "LorenzPPTest": "--tests lorenz",
+    "DonaldHsuTest(order=2)": "--tests donald-hsu --order 2",
+    "DonaldHsuTest(order=2), BarrettDonaldTest(order=2) and LSWTest(order=2)": (
+        "--tests dh,bd,lsw --order 2"
+    ),
+    "method='bootstrap'": "--tests wmw",
+    "method={!r}": "--tests wmw-{}",
+    "order": "--order",
+    "order={}": "--order {}",
+    "alpha": "--alpha",
+    "alpha={}": "--alpha {}",
+    "quantiles": "--quantiles",
+    "margin": "--margin",
+    "n_bootstrap": "--n-bootstrap",
+    "n_bootstrap={}": "--n-bootstrap {}",
+    "n_jobs": "--jobs",
+    "random_state": "--seed",
+    "kind='pp'": "--plot-kind pp",
 }
-_ROWS_TO_KEEP = re.compile(r"use only the rows with (.*)([<>]=)([-+.\de]+)\.$")
+ROWS_TO_KEEP = "only the rows with {}{}{}"
 
 
 def in_command_words(message: object, dates: Collection[str] = ()) -> str:
-    """`dates` name the covariates that the library was given as days."""
-    text = printable(message)
-    for pattern, flag in _FLAGS.items():
-        # Quoted text is the user's own: a column may well be called sample_weight.
-        text = re.sub(rf"(?<!'){pattern}", flag, text)
-    return _ROWS_TO_KEEP.sub(partial(_as_where, dates=dates), text)
+    """An error, a warning or its text. `dates` name the covariates that were passed on as days."""
+    if isinstance(message, Exception) and message.args and isinstance(message.args[0], Message):
+        message = message.args[0]
+    text = message if isinstance(message, Message) else str(message)
+    return printable(respell(text, partial(_as_flag, dates=dates)))
 
 
-def _as_where(found: re.Match[str], dates: Collection[str]) -> str:
-    name, sign, bound = found.groups()
+def _as_flag(option: Option, dates: Collection[str]) -> str:
+    if option.template != ROWS_TO_KEEP:
+        return FLAGS.get(option.template, option.template).format(*option.values)
+    name, sign, bound = map(str, option.values)
     if name in dates:
-        moment = pd.Timestamp(0) + pd.Timedelta(seconds=round(float(bound) * SECONDS_A_DAY))
-        bound = tidy(moment)
-    return f"use --where {shlex.quote(f'{name}{sign}{bound}')}."
+        bound = tidy(pd.Timestamp(0) + pd.Timedelta(seconds=round(float(bound) * SECONDS_A_DAY)))
+    return f"--where {shlex.quote(name + sign + bound)}"
 
 
 @contextmanager

@@ -17,7 +17,7 @@ def fit_against_reference(
     """Each report is made at alpha divided by their number, which is Bonferroni's correction."""
     groups = list_groups(data)
     if reference not in groups:
-        raise ValueError(f"reference must be one of {listing(groups, 12)}; got {reference!r}.")
+        raise ValueError(f"--reference must be one of {listing(groups, 12)}; got {reference!r}.")
     others = [label for label in groups if label != reference]
     if len(others) > _MOST_REPORTS:
         raise ValueError(

@@ -16,7 +16,7 @@ import pandas as pd
 
 import dominance
 from dominance._fit.exports import table_of
-from dominance._report.estimator import findings_of
+from dominance._report.findings import Findings
 from dominance._report.page import render_page
 from dominance._report.reference import publish_differences
 from dominance._saving import check_writable, save_bytes, save_text
@@ -128,24 +128,30 @@ def _describe_bands(bands: Any) -> Fields:
 
 
 def save_output(
-    fits: list[Any], options: Namespace, document: str, text: str, notes: list[str]
+    fits: list[Any],
+    reports: list[Findings],
+    options: Namespace,
+    document: str,
+    text: str,
+    notes: list[str],
 ) -> None:
     path = options.output
     extension = Path(options.output).suffix.lower()
     if extension == ".json":
         save_text(f"{document}\n", path)
     elif options.command == "report":
-        _save_report(fits, path, text, notes)
+        _save_report(fits, reports, path, text, notes)
     elif extension == ".xlsx":
         _save_workbook(table_of(fits[0])[0], path)
     else:
         save_text(_TEXT_FORMATS[extension](*table_of(fits[0], options.publication)), path)
 
 
-def _save_report(fits: list[Any], path: str, text: str, notes: list[str]) -> None:
+def _save_report(
+    fits: list[Any], reports: list[Findings], path: str, text: str, notes: list[str]
+) -> None:
     """The whole report, or its table of differences: as in a paper, or at full precision."""
     extension = Path(path).suffix.lower()
-    reports = list(map(findings_of, fits))
     if extension == ".html":
         save_text(render_page(reports, notes), path)
     elif extension == ".txt":

@@ -6,6 +6,7 @@ import numpy as np
 
 from dominance._curves.lorenz_gap import find_gini, observed_shares
 from dominance._decision.result import DominanceResult
+from dominance._messages import Message, Option
 from dominance._types import Canvas
 from dominance.plot._display import (
     BLUE,
@@ -57,7 +58,11 @@ class LorenzDisplay(Display):
     def _from_result(cls, result: DominanceResult) -> Self:
         if result.curve_kind != "lorenz":
             raise ValueError(
-                f"Lorenz curves are plotted for LorenzDominanceTest, not for {result.test}."
+                Message(
+                    "Lorenz curves are plotted for ",
+                    Option("LorenzDominanceTest"),
+                    f", not for {result.test}.",
+                )
             )
         return cls(result)
 

@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 
 from dominance._decision.result import DominanceResult
+from dominance._messages import Message, Option
 from dominance._types import Canvas
 from dominance.plot._display import SKY, VERMILION, Display, describe_outcome
 from dominance.plot._text import Label
@@ -40,7 +41,14 @@ class NullDistributionDisplay(Display):
     def plot(self, ax: Canvas = None) -> Self:
         result, draws = self.result, self.result.null_distribution
         if draws.size == 0:
-            raise ValueError("method='asymptotic' makes no draws to plot; use kind='pp'.")
+            raise ValueError(
+                Message(
+                    Option("method={!r}", "asymptotic"),
+                    " makes no draws to plot; use ",
+                    Option("kind='pp'"),
+                    ".",
+                )
+            )
         ax = self._use_axes(ax, (6.4, 4.2))
         counts, edges = np.histogram(draws, bins=60, range=(min(draws.min(), 0), draws.max() or 1))
         self.histogram_ = ax.stairs(counts / draws.size, edges, fill=True, color=SKY)

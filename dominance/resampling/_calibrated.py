@@ -5,6 +5,7 @@ from collections.abc import Iterator, Set
 import numpy as np
 
 from dominance._compile import compiled
+from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
 from dominance._types import Fields
 from dominance.resampling._iid import group_units
@@ -55,8 +56,11 @@ class CalibratedPermutation(Resampling):
     def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
         if not samples.paired and sum(samples.sizes) >= MOST_ROWS:
             raise ValueError(
-                f"CalibratedPermutation takes fewer than {MOST_ROWS:,} observations; got "
-                f"{sum(samples.sizes):,}. At that size the ordinary bootstrap is as accurate."
+                Message(
+                    Option("CalibratedPermutation"),
+                    f" takes fewer than {MOST_ROWS:,} observations; got {sum(samples.sizes):,}. "
+                    "At that size the ordinary bootstrap is as accurate.",
+                )
             )
         return (Swaps if samples.paired else Shuffles).shared(samples, n_draws)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
 from dominance._types import Fields
 from dominance.resampling._resampling import Feature, Resampling
@@ -14,7 +15,7 @@ class PlainPermutation(Resampling):
     """For a WMW `method` that needs exchangeable rows."""
 
     _limit = "it takes all rows as independent and equally likely, one by one"
-    _remedy = "Use method='bootstrap'."
+    _remedy = Message("Use ", Option("method='bootstrap'"), ".")
     _belongs_to_a_test = True
 
     def __init__(self, method: str) -> None:
@@ -25,7 +26,7 @@ class PlainPermutation(Resampling):
         )
 
     def _name(self) -> str:
-        return f"method={self.method!r}"
+        return Option("method={!r}", self.method)
 
     def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
         return Permutation.shared(samples, n_draws)

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from dominance._compile import compiled
+from dominance._messages import Message, Option
 from dominance._parameters import check_choice, check_flag, check_number
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.samples import Replicates, Samples
@@ -87,7 +88,14 @@ class ReplicateWeights(Resampling):
         check_number("fay", self.fay, "a number from 0 to below 1", lambda fay: 0 <= fay < 1)
         check_flag("separate", self.separate, or_none=True)
         if self.fay and self.method != "brr":
-            raise ValueError(f"fay is for method='brr'; got it with method={self.method!r}.")
+            raise ValueError(
+                Message(
+                    Option("fay"),
+                    " is for ",
+                    Option("method='brr'"),
+                    f"; got it with {self.method!r}.",
+                )
+            )
         for scale in () if self.scale is None else np.ravel(np.array(self.scale, dtype=object)):
             check_number(
                 "scale",
@@ -125,8 +133,11 @@ class ReplicateWeights(Resampling):
         scales = np.array(usual[self.method] if self.scale is None else self.scale, dtype=float)
         if scales.shape not in [(), (1,), (n,)] or not scales.any():
             raise ValueError(
-                f"scale must be one positive number, or one for each of the {n} replicates; "
-                f"got {self.scale!r:.60}."
+                Message(
+                    Option("scale"),
+                    f" must be one positive number, or one for each of the {n} replicates; got "
+                    f"{self.scale!r:.60}.",
+                )
             )
         return tuple(np.broadcast_to(scales, n).tolist())
 
@@ -135,25 +146,35 @@ class ReplicateWeights(Resampling):
         ratios = _some_ratios(replicates)
         if not 0.5 < (typical := np.median(ratios.mean(axis=1))) < 2:
             raise ValueError(
-                f"replicate_weights are typically {typical:.3g} times sample_weight, and should be "
-                "on its scale. If they are factors, multiply them by it."
+                Message(
+                    Option("replicate_weights"),
+                    f" are typically {typical:.3g} times ",
+                    Option("sample_weight"),
+                    ", and should be on its scale. If they are factors, multiply them by it.",
+                )
             )
         if self.scale is None and (fitting := _find_fitting_setting(ratios, scales)):
             implied = np.median((ratios - 1) ** 2 @ scales)
-            raise ValueError(
-                f"{self!r} is implausible for these replicate_weights: it makes each row's "
-                f"variance {implied:.2g} times what sampling would. {fitting} If the survey's "
-                "manual does say otherwise, give the scale yourself."
-            )
+            advice = " If the survey's manual does say otherwise, give the scale yourself."
+            raise ValueError(self._describe_misfit(implied, fitting, advice))
         if not _LEAST_VARIANCE < (implied := np.mean((ratios - 1) ** 2 @ scales)) < _MOST_VARIANCE:
-            message = (
-                f"{self!r} is implausible for these replicate_weights: it makes each row's "
-                f"variance {implied:.2g} times what sampling would. Check the method, fay and "
-                "scale in the survey's manual; a stratified jackknife needs a scale."
+            advice = (
+                "Check the method, fay and scale in the survey's manual; a stratified jackknife "
+                "needs a scale."
             )
             if self.scale is None or not implied:
-                raise ValueError(f"{message} If they are right, give the scale yourself.")
-            warn(message)
+                advice += " If they are right, give the scale yourself."
+                raise ValueError(self._describe_misfit(implied, advice))
+            warn(self._describe_misfit(implied, advice))
+
+    def _describe_misfit(self, implied: float, *advice: str) -> Message:
+        return Message(
+            Option("ReplicateWeights{}", repr(self).removeprefix("ReplicateWeights")),
+            " is implausible for these ",
+            Option("replicate_weights"),
+            f": it makes each row's variance {implied:.2g} times what sampling would. ",
+            *advice,
+        )
 
 
 class ReplicateSampler(NormalSampler):
@@ -284,7 +305,11 @@ def _find_fitting_setting(ratios: np.ndarray, scales: np.ndarray) -> str:
         if 1 / _TOLERANCE**2 < typical**2 * scales.sum() < _TOLERANCE**2:
             return ""
         fay = max(round(1 - typical, 2), 0)
-        return f"They are half-samples, which method='brr' and fay={fay:g} would fit."
+        return Message(
+            "They are half-samples, which ",
+            Option("method='brr' and fay={:g}", fay),
+            " would fit.",
+        )
     # A jackknife drops each row once, and raises the rest of its stratum in those replicates.
     is_jackknife = np.mean(np.count_nonzero(ratios < _UNCHANGED, axis=1) <= 1) > 0.9
     if not (is_jackknife and (ratios < _UNCHANGED).any()):
@@ -293,9 +318,11 @@ def _find_fitting_setting(ratios: np.ndarray, scales: np.ndarray) -> str:
     # With few replicates and no strata, the total is R / (R - 1), which the usual scale undoes.
     if 1 / _TOLERANCE**2 < total * scales.mean() < _TOLERANCE:
         return ""
-    return (
-        f"They are a jackknife, which scale={1 / total:.2g} would fit. If its strata differ in "
-        "size, give each replicate the scale (m - 1) / m, for a stratum of m clusters."
+    return Message(
+        "They are a jackknife, which ",
+        Option("scale={:.2g}", 1 / total),
+        " would fit. If its strata differ in size, give each replicate the scale (m - 1) / m, "
+        "for a stratum of m clusters.",
     )
 
 

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import ClassVar
 
 from dominance._configurable import Configurable
+from dominance._messages import Message, Option
 from dominance._samples.dataset import MAX_EXPANDED
 from dominance._samples.samples import Samples
 from dominance._types import Fields
@@ -15,12 +16,12 @@ from dominance.resampling._sampler import Sampler
 class Feature(Enum):
     """What a fit may ask of its resampling, as an error would name it."""
 
-    COVARIATES = "covariates"
+    COVARIATES = Option("covariates")
     PAIRS = "paired samples"
-    SURVEY = "sample_weight, clusters or strata"
+    SURVEY = Message(Option("sample_weight"), ", ", Option("clusters"), " or ", Option("strata"))
     LARGE_TABLE = f"counts of more than {MAX_EXPANDED:,} observations"
     STANDARD_ERRORS = "the bands, the check or the non-dominance test"
-    REPLICATES = "replicate_weights"
+    REPLICATES = Option("replicate_weights")
     EVERY_VALUE = "the Lorenz tests or the numerical delta method"
     INCREASING = "a P-P plot, whose draws must be increasing cdfs"
     HIGHER_ORDER = "an order above the first"
@@ -43,7 +44,7 @@ class Resampling(Configurable, ABC):
         """The sampler for samples whose features have been accepted."""
 
     def _name(self) -> str:
-        return type(self).__name__
+        return Option(type(self).__name__)
 
     def _check_parameters(self) -> None:
         pass
@@ -59,12 +60,14 @@ class Resampling(Configurable, ABC):
     def _check_features(self, samples: Samples, needs: Set[Feature]) -> None:
         has_replicates = samples.survey is not None and samples.survey.replicates is not None
         if has_replicates and Feature.REPLICATES not in self._takes:
-            advice = (
-                "replicate_weights needs resampling=ReplicateWeights(method), with the method "
-                "from the survey's manual."
+            advice = Message(
+                Option("replicate_weights"),
+                " needs ",
+                Option("resampling=ReplicateWeights(method)"),
+                ", with the method from the survey's manual.",
             )
             if self._belongs_to_a_test:
-                advice += f" {self._name()} cannot take that. {self._remedy}"
+                advice = Message(advice, " ", self._name(), " cannot take that. ", self._remedy)
             raise ValueError(advice)
         present = {
             Feature.COVARIATES: samples.adjustment is not None,
@@ -80,6 +83,11 @@ class Resampling(Configurable, ABC):
     def _check_feature(self, feature: Feature) -> None:
         if feature not in self._takes:
             raise ValueError(
-                f"{self._name()} cannot be combined with {feature.value}: {self._limit}. "
-                f"{self._remedy}"
+                Message(
+                    self._name(),
+                    " cannot be combined with ",
+                    feature.value,
+                    f": {self._limit}. ",
+                    self._remedy,
+                )
             )

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft, stats
 
 from dominance._compile import compiled
+from dominance._messages import Message, Option
 from dominance._parameters import check_number
 from dominance._samples.samples import Samples
 from dominance._types import Fields
@@ -104,8 +105,11 @@ class StationarySampler(SeriesSampler):
             lengths = [_choose_block_length(ranks) for ranks in series]
         elif block_length > min(samples.sizes) / 2:
             raise ValueError(
-                f"block_length={block_length} is more than half of the {min(samples.sizes):,} "
-                "rows, so resamples would hardly vary. Use a shorter one, or 'auto'."
+                Message(
+                    Option("block_length={}", block_length),
+                    f" is more than half of the {min(samples.sizes):,} rows, so resamples would "
+                    "hardly vary. Use a shorter one, or 'auto'.",
+                )
             )
         else:
             lengths = [float(block_length)] * 2
@@ -144,8 +148,12 @@ def _choose_block_length(ranks: np.ndarray) -> float:
     arch = import_extra("arch.bootstrap", "timeseries", "block_length='auto'")
     if ranks.size < _SHORTEST_FOR_AUTO:
         raise ValueError(
-            f"block_length='auto' needs at least {_SHORTEST_FOR_AUTO} rows; got {ranks.size}. "
-            "Give block_length as a number."
+            Message(
+                Option("block_length='auto'"),
+                f" needs at least {_SHORTEST_FOR_AUTO} rows; got {ranks.size}. Give ",
+                Option("block_length"),
+                " as a number.",
+            )
         )
     with np.errstate(divide="ignore", invalid="ignore"):
         lengths = arch.optimal_block_length(ranks)

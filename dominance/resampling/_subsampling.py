@@ -4,6 +4,7 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._parameters import check_count
 from dominance._samples.samples import Samples
 from dominance._types import Fields
@@ -15,7 +16,7 @@ from dominance.resampling._stationary import SeriesSampler
 class Subsamples(Resampling):
     _takes = frozenset({Feature.PAIRS, Feature.HIGHER_ORDER})
     _limit = "it takes blocks of consecutive time points"
-    _remedy = "Use BarrettDonaldTest, which has the same statistic."
+    _remedy = Message("Use ", Option("BarrettDonaldTest"), ", which has the same statistic.")
     _belongs_to_a_test = True
     _is_for_series = True
 
@@ -23,7 +24,7 @@ class Subsamples(Resampling):
         self.subsample_size = subsample_size
 
     def _name(self) -> str:
-        return "LMWTest"
+        return Option("LMWTest")
 
     def _check_parameters(self) -> None:
         check_count("subsample_size", self.subsample_size, 2, words=["auto"])
@@ -39,8 +40,11 @@ class Subsamples(Resampling):
             size = int(self.subsample_size)
         if size >= shorter:
             raise ValueError(
-                f"subsample_size must be less than the {shorter:,} rows of the shorter sample, "
-                f"and should be much less; got {size}."
+                Message(
+                    Option("subsample_size"),
+                    f" must be less than the {shorter:,} rows of the shorter sample, and should "
+                    f"be much less; got {size}.",
+                )
             )
         return size * samples.first.size // shorter, size * samples.second.size // shorter
 

@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from dominance._messages import Message, Option
 from dominance._parameters import check_choice, check_flag
 from dominance._samples.columns import listing
 from dominance._samples.samples import Margin, Samples, Survey
@@ -108,10 +109,15 @@ class SurveyVariance:
             lonely_clusters == "raise" or (is_lonely.all() and lonely_clusters != "adjust")
         ):
             raise ValueError(
-                f"In strata, stratum {listing(survey.names[k] for k in np.flatnonzero(is_lonely))} "
-                f"has only one {'cluster' if survey.clustered else 'row (a single cluster)'}, so "
-                "its variance cannot be estimated. Pass the whole survey rather than a subgroup's "
-                "rows, or use resampling=SurveyBootstrap(lonely_clusters='adjust')."
+                Message(
+                    "In strata, stratum "
+                    f"{listing(survey.names[k] for k in np.flatnonzero(is_lonely))} has only one "
+                    f"{'cluster' if survey.clustered else 'row (a single cluster)'}, so its "
+                    "variance cannot be estimated. Pass the whole survey rather than a "
+                    "subgroup's rows, or use ",
+                    Option("resampling=SurveyBootstrap(lonely_clusters='adjust')"),
+                    ".",
+                )
             )
         # An empty second cluster centres a lonely one at 0, which is the scores' grand mean.
         self.survey = (

@@ -13,6 +13,7 @@ PACKAGE = Path(dominance.__file__).parent
 LAYERS = [
     *[
         "_types",
+        "_messages",
         "exceptions",
         "_kernel_cache",
         "_compile",
