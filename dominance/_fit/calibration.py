@@ -119,7 +119,7 @@ def draw_references(plan: DrawPlan) -> Iterable[CdfPair]:
     """Arrangements that do not depend on which one was observed."""
     sampler = plan.sampler
     assert isinstance(sampler, Arrangements)
-    if not sampler.is_exhaustive:
+    if not sampler.n_listed:
         return plan.pilot(int(np.clip(plan.n_draws, _FEWEST_REFERENCES, _MOST_REFERENCES)))
     last = plan.n_draws - 1
     numbers = np.linspace(0, last // 2, _MOST_REFERENCES // 2).round().astype(np.int64)

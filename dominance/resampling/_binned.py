@@ -10,7 +10,6 @@ from dominance._parameters import check_number
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.binning import sum_squared_weights
 from dominance._samples.samples import Samples
-from dominance._types import Fields
 from dominance.resampling._bin_masses import BinLaws
 from dominance.resampling._correction import Correction, sum_imbalances
 from dominance.resampling._normal import NormalSampler, make_increasing
@@ -127,10 +126,10 @@ class BinnedSampler(NormalSampler):
         whole = samples.unbinned
         design = None if whole.survey is None else SurveyVariance.shared(whole, lonely_clusters)
         self.n_bins = n_bins
-        self._facts = {"resampling": "binned bootstrap"}
+        self.facts = {"resampling": "binned bootstrap"}
         if design is not None:
             self.kind = "survey"
-            self._facts = {"resampling": "binned survey bootstrap", **design.describe()}
+            self.facts = {"resampling": "binned survey bootstrap", **design.describe()}
             self.information = design.information
         if samples.binning is None:
             self.variance = design
@@ -162,9 +161,6 @@ class BinnedSampler(NormalSampler):
             for drawn in (first, second) if self._is_increasing else ():
                 make_increasing(drawn)
         return [first, second]
-
-    def describe(self) -> Fields:
-        return self._facts
 
 
 class _BinnedImbalances:

@@ -7,7 +7,6 @@ import numpy as np
 from dominance._compile import compiled
 from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
-from dominance._types import Fields
 from dominance.resampling._iid import group_units
 from dominance.resampling._multinomial import sfc64
 from dominance.resampling._permutation import count_splits, list_splits
@@ -73,7 +72,6 @@ class Arrangements(Sampler):
     """
 
     _layout: tuple[np.ndarray | None, np.ndarray | None]
-    _n_arrangements: int | None
 
     def __init__(self, samples: Samples, counts: np.ndarray) -> None:
         super().__init__(samples)
@@ -84,18 +82,9 @@ class Arrangements(Sampler):
         self._n_units = self._n_single + self._heavy.size
         self._n_values = self._n_units + self._pooled.size
         self.kind = "calibrated"
-        self.counting = "complete" if self.is_exhaustive else "random"
-
-    @property
-    def is_exhaustive(self) -> bool:
-        return self._n_arrangements is not None
-
-    def count_draws(self, requested: int) -> int:
-        return self._n_arrangements or requested
-
-    def describe(self) -> Fields:
-        return {
-            "resampling": f"{'all' if self.is_exhaustive else 'random'} calibrated permutations"
+        self.counting = "complete" if self.n_listed else "random"
+        self.facts = {
+            "resampling": f"{'all' if self.n_listed else 'random'} calibrated permutations"
         }
 
     def listed(self, numbers: np.ndarray) -> CdfPair:
@@ -108,7 +97,7 @@ class Arrangements(Sampler):
         buffer = np.empty((rows, self._n_units), dtype=np.int32 if self._heavy.size else np.uint8)
         stream = generator.integers(2**64, size=4, dtype=np.uint64)
         for draws, multipliers in chunks(buffer, block.size):
-            if self.is_exhaustive:
+            if self.n_listed:
                 multipliers = self._list(np.arange(draws.start, draws.stop) + block.start)
             else:
                 self._draw(generator, stream, multipliers)
@@ -130,11 +119,11 @@ class Shuffles(Arrangements):
     def __init__(self, samples: Samples, most: int) -> None:
         counts = samples.pooled_masses().astype(np.int64)
         self._n_leading = min(samples.sizes)
-        self._n_arrangements = count_splits(sum(samples.sizes), self._n_leading, most)
+        self.n_listed = count_splits(sum(samples.sizes), self._n_leading, most)
         super().__init__(samples, counts)
         self._counts = counts
         self._layout = (None, None)
-        if self._kinds is not None and not self.is_exhaustive:
+        if self._kinds is not None and not self.n_listed:
             order = np.argsort(self._kinds, kind="stable").astype(np.uint32)
             self._layout = order, self._kinds[order]
 
@@ -164,7 +153,7 @@ class Swaps(Arrangements):
         counts = np.bincount(kinds, samples.first.counts).astype(np.int64)
         is_unequal = pairs >> 32 != pairs & 0xFFFFFFFF
         n_unequal = int(counts[is_unequal].sum())
-        self._n_arrangements = 2**n_unequal if n_unequal < most.bit_length() else None
+        self.n_listed = 2**n_unequal if n_unequal < most.bit_length() else None
         super().__init__(samples, counts)
         pairs = pairs if self._kinds is None else pairs[self._kinds]
         self._sizes = np.append(np.ones(self._n_single), self._heavy).astype(

@@ -6,7 +6,6 @@ import numpy as np
 
 from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
-from dominance._types import Fields
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, CdfPair, Sampler, chunks
 
@@ -42,23 +41,17 @@ class Permutation(Sampler):
         super().__init__(samples)
         self._counts = samples.pooled_masses().astype(np.int64)
         self._n_leading = min(samples.sizes)
-        self._n_splits = count_splits(sum(samples.sizes), self._n_leading, most)
+        self.n_listed = count_splits(sum(samples.sizes), self._n_leading, most)
         self.kind = "permutation"
-        self.counting = "complete" if self.is_exhaustive else "random"
-
-    @property
-    def is_exhaustive(self) -> bool:
-        return self._n_splits is not None
-
-    def count_draws(self, requested: int) -> int:
-        return self._n_splits or requested
+        self.counting = "complete" if self.n_listed else "random"
+        self.facts = {"resampling": "all permutations" if self.n_listed else "random permutations"}
 
     def _resample(self, block: Block) -> Iterator[CdfPair]:
         generator = block.generator()
         pooled = np.cumsum([0, *self._counts], dtype=np.int32)
         buffer = np.zeros((self._chunk_size(block, self._n_values), pooled.size), dtype=np.int32)
         for draws, cdfs in chunks(buffer, block.size):
-            if self.is_exhaustive:
+            if self.n_listed:
                 counts = list_splits(
                     self._counts, self._n_leading, np.arange(draws.start, draws.stop) + block.start
                 )
@@ -68,9 +61,6 @@ class Permutation(Sampler):
                 )
             np.cumsum(counts, axis=1, out=cdfs[:, 1:])
             yield cdfs, pooled - cdfs
-
-    def describe(self) -> Fields:
-        return {"resampling": "all permutations" if self.is_exhaustive else "random permutations"}
 
 
 def count_splits(n: int, k: int, most: int) -> int | None:

@@ -80,7 +80,7 @@ class DrawPlan:
         return cls(
             sampler=sampler,
             seed=seed,
-            n_draws=sampler.count_draws(requested),
+            n_draws=sampler.n_listed or requested,
             is_swapped=samples.is_swapped,
             effects=effects,
             information=sampler.information.widened(link, "the weights follow the outcome"),
@@ -155,7 +155,7 @@ class DrawPlan:
                 yield result
 
     def describe(self) -> Fields:
-        facts = {"seed": self.seed, "n_draws": self.n_draws, **self.sampler.describe()}
+        facts: Fields = {"seed": self.seed, "n_draws": self.n_draws, **self.sampler.facts}
         facts["resampling"] += self.remark
         if self.information.scarcity:
             facts["resampling"] += f"; widened, because {self.information.scarcity}"

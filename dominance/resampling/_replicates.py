@@ -201,6 +201,7 @@ class ReplicateSampler(NormalSampler):
         self._rank, self.information = whole.memo(
             ("replicates", scales), lambda: _measure_information(whole, roots[:2])
         )
+        self.facts = {"resampling": "replicate weights", "degrees_of_freedom": self._rank}
         self.is_student = is_student
         self._t_degrees = self.information.degrees_of_freedom if is_student else np.inf
         if samples.binning is None:
@@ -233,9 +234,6 @@ class ReplicateSampler(NormalSampler):
             sums *= root
             masses.append(sums.T)
         self._use_masses(self._in_order((masses[0], masses[1])))
-
-    def describe(self) -> Fields:
-        return {"resampling": "replicate weights", "degrees_of_freedom": self._rank}
 
 
 def _adjust_replicates(

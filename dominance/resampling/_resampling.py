@@ -28,7 +28,15 @@ class Feature(Enum):
 
 
 class Resampling(Configurable, ABC):
-    """A way of drawing. Any feature that it does not list in `_takes` is refused with `_limit`."""
+    """A way of drawing. Any feature that it does not list in `_takes` is refused with `_limit`.
+
+    A subclass sets the attributes below, and fills in `_sampler`. A fit calls the hooks in this
+    order, and the other three may stay as they are:
+
+    1. `_check_parameters`, before any data are read.
+    2. `_input_options`, as the data are read.
+    3. `_sampler`, and then `_remark`, each time that an estimator plans its draws.
+    """
 
     _takes: Set[Feature]
     _limit: ClassVar[str] = ""

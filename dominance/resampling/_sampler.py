@@ -1,14 +1,13 @@
 """What every design provides: resampled cdfs, block by block."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from dominance._compile import compiled
 from dominance._samples.samples import Margin, Samples
-from dominance._types import Fields
 from dominance.resampling._information import Information
 
 # A block is one joblib task, usually with one random stream. A stream's size is part of the
@@ -61,11 +60,18 @@ class Sampler(ABC):
 
     Subclasses see the samples in the order that `Samples.lead` gives, whichever way round the
     user passed them. `information` says how far the design's estimate of its variance holds.
+
+    A subclass sets the attributes below in its constructor, and fills in `_resample`. That is
+    called for each block, perhaps in several threads at once, so it must change no attribute.
     """
 
     kind: ResamplingKind = "bootstrap"
     counting: Counting = "bootstrap"
     information = Information()
+    # The design's fields of the result.
+    facts: Mapping[str, object] = {"resampling": "bootstrap"}
+    # If it goes through a whole list of arrangements or blocks: their number.
+    n_listed: int | None = None
     # If rows are not independent and equally likely: the variance of the sum of their scores.
     variance: Callable[[Sequence[np.ndarray]], float] | None = None
     # If not 0, the sampler draws only once it has been made anew on about this many bins.
@@ -95,19 +101,12 @@ class Sampler(ABC):
     def _resample(self, block: Block) -> Iterator[CdfPair]:
         """Chunks of draws, leading sample first."""
 
-    def describe(self) -> Fields:
-        """The design's fields of the result."""
-        return {"resampling": "bootstrap"}
-
     def resample(self, block: Block) -> Iterator[CdfPair]:
         """For each chunk of draws, both samples' unnormalised cdfs, one row a draw.
 
         A row is laid out like `Margin.cdf`. The arrays are reused for the next chunk.
         """
         return (self._in_order(pair) for pair in self._resample(block))
-
-    def count_draws(self, requested: int) -> int:
-        return requested
 
     def split(self, key: tuple[int, ...], n_draws: int) -> Iterator[Block]:
         # Large samples get several draws a stream anyway, to repay the cost of fresh buffers.

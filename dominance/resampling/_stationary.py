@@ -10,7 +10,6 @@ from dominance._compile import compiled
 from dominance._messages import Message, Option
 from dominance._parameters import check_number
 from dominance._samples.samples import Samples
-from dominance._types import Fields
 from dominance.exceptions import import_extra
 from dominance.resampling._information import Information, round_off
 from dominance.resampling._multinomial import sfc64
@@ -115,6 +114,7 @@ class StationarySampler(SeriesSampler):
             lengths = [float(block_length)] * 2
         self._lengths = (max(lengths),) * 2 if samples.paired else (lengths[0], lengths[1])
         self.variance = self._variance
+        self.facts = {"resampling": "stationary bootstrap", "block_length": self._lengths}
         n_blocks = float(min(np.divide(samples.sizes, self._lengths)))
         # At the best block length, the squared bias is half the variance, which is 2 b / n.
         self.information = Information(n_blocks, understatement=1 + n_blocks**-0.5)
@@ -133,9 +133,6 @@ class StationarySampler(SeriesSampler):
     def _variance(self, scores: Sequence[np.ndarray]) -> float:
         series = [scores[0] + scores[1]] if self._paired else scores
         return sum(map(_variance_of_sum, series, self._lengths))
-
-    def describe(self) -> Fields:
-        return {"resampling": "stationary bootstrap", "block_length": self._lengths}
 
 
 def _is_persistent(series: list[np.ndarray], paired: bool) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 from dominance._messages import Message, Option
 from dominance._parameters import check_count
 from dominance._samples.samples import Samples
-from dominance._types import Fields
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, Sampler, chunks
 from dominance.resampling._stationary import SeriesSampler
@@ -54,14 +53,13 @@ class Subsampling(SeriesSampler):
 
     kind = "subsampling"
     counting = "complete"
+    n_listed: int
 
     def __init__(self, samples: Samples, sizes: tuple[int, int], most: int) -> None:
         super().__init__(samples)
         self._sizes = sizes
-        self._n_blocks = min(most, *(n - b + 1 for n, b in zip(samples.sizes, sizes, strict=True)))
-
-    def count_draws(self, requested: int) -> int:
-        return self._n_blocks
+        self.n_listed = min(most, *(n - b + 1 for n, b in zip(samples.sizes, sizes, strict=True)))
+        self.facts = {"resampling": "subsampling", "block_length": sizes}
 
     def _multipliers(self, block: Block, buffer: np.ndarray) -> Iterator[np.ndarray]:
         series = list(
@@ -71,9 +69,6 @@ class Subsampling(SeriesSampler):
             kept[:] = 0
             for row, draw in zip(kept, range(block.start, block.stop)[draws], strict=True):
                 for begin, end, size in series:
-                    start = begin + draw * (end - begin - size) // (self._n_blocks - 1)
+                    start = begin + draw * (end - begin - size) // (self.n_listed - 1)
                     row[start : start + size] = 1
             yield kept
-
-    def describe(self) -> Fields:
-        return {"resampling": "subsampling", "block_length": self._sizes}

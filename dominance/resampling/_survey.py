@@ -178,6 +178,7 @@ class SurveySampler(MultinomialSampler):
         super().__init__(samples)
         design = SurveyVariance.shared(samples, lonely_clusters)
         self.variance = self._design = design
+        self.facts = {"resampling": "survey bootstrap", **self._design.describe()}
         self.information = design.information
         survey = design.survey
         margins = self._in_order(samples.margins)
@@ -239,9 +240,6 @@ class SurveySampler(MultinomialSampler):
         drawn += observed
         if self._is_increasing:
             make_increasing(drawn)
-
-    def describe(self) -> Fields:
-        return {"resampling": "survey bootstrap", **self._design.describe()}
 
 
 class AdjustedSampler(SurveySampler):
