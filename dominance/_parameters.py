@@ -79,6 +79,11 @@ def check_eta(eta: Any) -> None:
     check_number("eta", eta, "a finite number, at least 0", lambda e: 0 <= e < np.inf)
 
 
+def check_tau(tau: object) -> None:
+    rule = "a positive number (inf for no contact set)"
+    check_number("tau", tau, rule, lambda tau: tau > 0, words=["auto"])
+
+
 def check_order(order: Any, highest: int = MAX_ORDER) -> None:
     rule = f"a whole number from 1 to {highest}"
     if isinstance(order, float):

@@ -124,9 +124,7 @@ class DominanceBands(Exports, TwoSampleEstimator):
         verbose: bool = False,
     ) -> None:
         self._keep_shared(locals())
-        self.order = order
         self.quantiles = quantiles
-        self.resampling = resampling
 
     def summary(self) -> Summary:
         """Where each sample is better, by how much, and what cannot be ruled out."""
@@ -156,11 +154,14 @@ class DominanceBands(Exports, TwoSampleEstimator):
         return publish_quantiles(self.result_)
 
     def _set_up(self) -> BandSetup:
-        shared = self._check_shared(
-            Feature.STANDARD_ERRORS, order=self.order, highest_order=MAX_ORDER_WITH_ERRORS
-        )
         check_levels("quantiles", self.quantiles)
-        return BandSetup(**shared, name="DominanceBands", levels=np.array(self.quantiles, float))
+        return BandSetup(
+            **self._check_shared(
+                Feature.STANDARD_ERRORS, order=self.order, highest_order=MAX_ORDER_WITH_ERRORS
+            ),
+            name="DominanceBands",
+            levels=np.array(self.quantiles, float),
+        )
 
     def _fit(self, data: FitInput) -> None:
         samples = self._read_samples(setup := self._set_up(), data)

@@ -121,10 +121,8 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         verbose: bool = False,
     ) -> None:
         self._keep_shared(locals())
-        self.order = order
         self.quantiles = quantiles
         self.thresholds = thresholds
-        self.resampling = resampling
 
     def summary(self) -> Summary:
         """Whether dominance is established, and on which range."""
@@ -153,12 +151,14 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         return publish_non_dominance(self.result_)
 
     def _set_up(self) -> RangeSetup:
-        shared = self._check_shared(
-            Feature.STANDARD_ERRORS, order=self.order, highest_order=MAX_ORDER_WITH_ERRORS
-        )
         check_levels("quantiles", self.quantiles, count=2)
         return RangeSetup(
-            **shared, name="Non-dominance", quantiles=self.quantiles, thresholds=self.thresholds
+            **self._check_shared(
+                Feature.STANDARD_ERRORS, order=self.order, highest_order=MAX_ORDER_WITH_ERRORS
+            ),
+            name="Non-dominance",
+            quantiles=self.quantiles,
+            thresholds=self.thresholds,
         )
 
     def _fit(self, data: FitInput) -> None:

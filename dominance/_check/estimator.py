@@ -138,7 +138,6 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         self.margin = margin
         self.relative = relative
         self.tolerance = tolerance
-        self.resampling = resampling
 
     def summary(self) -> Summary:
         """The verdict, what was allowed and what was found, in a few sentences."""
@@ -164,11 +163,10 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         return publish_check(self.result_)
 
     def _set_up(self) -> Setup:
-        shared = self._check_shared(Feature.STANDARD_ERRORS)
         check_flag("relative", self.relative)
         _check_margin(self.margin, self.relative, self.greater_is_better)
         _check_tolerance(self.tolerance)
-        return Setup(**shared, name="NonInferiorityCheck")
+        return Setup(**self._check_shared(Feature.STANDARD_ERRORS), name="NonInferiorityCheck")
 
     def _fit(self, data: FitInput) -> None:
         setup, allowance = self._set_up(), Allowance(float(self.margin), bool(self.relative))

@@ -119,8 +119,8 @@ class DominanceEstimator(Configurable, ABC):
         return hasattr(self, "labels_")
 
     def _keep_shared(self, parameters: Fields) -> None:
-        """Store the parameters that all estimators have, from a constructor's `locals()`."""
-        for name in SHARED:
+        """From a constructor's `locals()`, store the parameters that estimators have in common."""
+        for name in (name for name in [*SHARED, "order", "resampling"] if name in parameters):
             setattr(self, name, parameters[name])
 
     def _forget(self) -> None:

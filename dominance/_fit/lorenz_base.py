@@ -6,7 +6,7 @@ from sklearn.utils import Tags
 
 from dominance._fit.base import DominanceTest
 from dominance._functionals.statistic import tau_growth
-from dominance._parameters import check_choice, check_number
+from dominance._parameters import check_choice, check_tau
 from dominance._samples.samples import Samples
 from dominance._types import Fields
 from dominance.resampling._resampling import Feature
@@ -27,8 +27,7 @@ class LorenzTest(DominanceTest):
 
     def _check_with_tuning(self) -> Fields:
         """The fields of either test's `Procedure`, apart from those that tell the two apart."""
-        rule = "a positive number (inf for no contact set)"
-        check_number("tau", self.tau, rule, lambda tau: tau > 0, words=["auto"])
+        check_tau(self.tau)
         check_choice("functional", self.functional, ["integral", "sup"])
         # Lorenz dominance too is of second order, with each sample divided by its mean.
         return self._check_shared(Feature.INCREASING, Feature.EVERY_VALUE, order=2)

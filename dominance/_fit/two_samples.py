@@ -29,6 +29,10 @@ class TwoSampleEstimator(DominanceEstimator):
     It checks the parameters, the shared ones by `_check_shared`, and returns them as a `Setup`.
     """
 
+    # An estimator lacks these two if it has a fixed order, or its own way of drawing.
+    order: int
+    resampling: Resampling | None
+
     greater_is_better: bool
     cutoff: Threshold
     alpha: float

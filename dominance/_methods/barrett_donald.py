@@ -79,12 +79,11 @@ class BarrettDonaldTest(DominanceTest):
         verbose: bool = False,
     ) -> None:
         self._keep_shared(locals())
-        self.order = order
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
-        shared = self._check_shared(order=self.order)
-        return Procedure(**shared, name="Barrett-Donald", observe=self._observe)
+        return Procedure(
+            **self._check_shared(order=self.order), name="Barrett-Donald", observe=self._observe
+        )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         statistic = observe_barrett_donald(observed_difference(samples, int(self.order)))

@@ -100,8 +100,6 @@ class CombinedTest(HoldsTests, DominanceTest):
     ) -> None:
         self._keep_shared(locals())
         self.tests = tests
-        self.order = order
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
         shared = self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS)

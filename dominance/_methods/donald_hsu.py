@@ -104,15 +104,14 @@ class DonaldHsuTest(DominanceTest):
         self._keep_shared(locals())
         self.recentering = recentering
         self.eta = eta
-        self.order = order
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
-        shared = self._check_shared(order=self.order)
         rule = "a negative number"
         check_number("recentering", self.recentering, rule, lambda a: a < 0, words=["auto"])
         check_eta(self.eta)
-        return Procedure(**shared, name="Donald-Hsu", observe=self._observe)
+        return Procedure(
+            **self._check_shared(order=self.order), name="Donald-Hsu", observe=self._observe
+        )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.recentering == "auto":

@@ -92,11 +92,13 @@ class LMWTest(DominanceTest):
     ) -> None:
         self._keep_shared(locals())
         self.subsample_size = subsample_size
-        self.order = order
 
     def _set_up(self) -> Procedure:
-        shared = self._check_shared(order=self.order, resampling=Subsamples(self.subsample_size))
-        return Procedure(**shared, name="LMW", observe=self._observe)
+        return Procedure(
+            **self._check_shared(order=self.order, resampling=Subsamples(self.subsample_size)),
+            name="LMW",
+            observe=self._observe,
+        )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         sizes = Subsamples(self.subsample_size).block_sizes(samples)

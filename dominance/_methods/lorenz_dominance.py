@@ -123,7 +123,6 @@ class LorenzDominanceTest(LorenzTest):
         self._keep_shared(locals())
         self.tau = tau
         self.functional = functional
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
         return _ProcedureForShares(

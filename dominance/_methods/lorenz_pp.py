@@ -100,7 +100,6 @@ class LorenzPPTest(LorenzTest):
         self._keep_shared(locals())
         self.tau = tau
         self.functional = functional
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
         return Procedure(

@@ -109,11 +109,8 @@ class LSWTest(DominanceTest):
         self.kappa = kappa
         self.power = power
         self.weight = weight
-        self.order = order
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
-        shared = self._check_shared(order=self.order)
         check_number("kappa", self.kappa, "a positive number", lambda k: k > 0, words=["auto"])
         rule = f"a number above 0 and at most {_MAX_POWER}"
         check_number("power", self.power, rule, lambda p: 0 < p <= _MAX_POWER)
@@ -122,7 +119,12 @@ class LSWTest(DominanceTest):
                 f"weight must be None or a function of x; got {self.weight!r:.60}. "
                 "Sampling weights go to fit(..., sample_weight=...)."
             )
-        return Procedure(**shared, name="LSW", observe=self._observe, power=self.power)
+        return Procedure(
+            **self._check_shared(order=self.order),
+            name="LSW",
+            observe=self._observe,
+            power=self.power,
+        )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.kappa == "auto":

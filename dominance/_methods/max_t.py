@@ -14,7 +14,7 @@ from dominance._functionals.standardised import (
     StandardisedByPermutation,
 )
 from dominance._functionals.statistic import Prepared, Statistic, tau_growth
-from dominance._parameters import check_number
+from dominance._parameters import check_tau
 from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
 from dominance._standard_errors.tail_weights import widen_for_heavy_rows
@@ -115,14 +115,15 @@ class MaxTTest(DominanceTest):
     ) -> None:
         self._keep_shared(locals())
         self.tau = tau
-        self.order = order
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
-        shared = self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS)
-        rule = "a positive number (inf for no contact set)"
-        check_number("tau", self.tau, rule, lambda tau: tau > 0, words=["auto"])
-        return _LargestT(**shared, name="Max-t", sees_tails=True, tau=self.tau)
+        check_tau(self.tau)
+        return _LargestT(
+            **self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS),
+            name="Max-t",
+            sees_tails=True,
+            tau=self.tau,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

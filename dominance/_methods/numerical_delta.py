@@ -109,17 +109,19 @@ class NumericalDeltaTest(DominanceTest):
         self._keep_shared(locals())
         self.step = step
         self.functional = functional
-        self.order = order
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
-        shared = self._check_shared(Feature.EVERY_VALUE, order=self.order)
         check_number(
             "step", self.step, "a positive, finite number", lambda e: 0 < e < np.inf, words=["auto"]
         )
         check_choice("functional", self.functional, list(_POWERS))
         power = np.inf if self.functional == "sup" else _POWERS[self.functional]
-        return Procedure(**shared, name="Numerical delta", observe=self._observe, power=power)
+        return Procedure(
+            **self._check_shared(Feature.EVERY_VALUE, order=self.order),
+            name="Numerical delta",
+            observe=self._observe,
+            power=power,
+        )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:
         if self.step == "auto":

@@ -155,7 +155,6 @@ class WMWDominanceTest(DominanceTest):
         self.eta = eta
         self.ties = ties
         self.method = method
-        self.resampling = resampling
 
     def _set_up(self) -> Procedure:
         rule = "a positive number (inf for the standard bootstrap)"

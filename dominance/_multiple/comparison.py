@@ -80,6 +80,7 @@ class DominanceComparison(HoldsTests, MultipleTest):
     {'first dominates'}
     """
 
+    order: int | None
     verdicts_: dict[str, str]
     tests_: dict[str, DominanceTest]
     reversed_tests_: dict[str, DominanceTest]
@@ -104,8 +105,6 @@ class DominanceComparison(HoldsTests, MultipleTest):
     ) -> None:
         self._keep_shared(locals())
         self.tests = tests
-        self.order = order
-        self.resampling = resampling
 
     def summary(self) -> Summary:
         """The table, each test's verdict in words, and whether the tests agree."""

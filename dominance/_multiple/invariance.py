@@ -111,7 +111,6 @@ class InvarianceCheck(MultipleTest):
     ) -> None:
         self._keep_shared(locals())
         self.test = test
-        self.resampling = resampling
         self.transforms = transforms
 
     def summary(self) -> Summary:

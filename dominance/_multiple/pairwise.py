@@ -130,7 +130,6 @@ class PairwiseDominance(MultipleTest):
     ) -> None:
         self._keep_shared(locals())
         self.test = test
-        self.resampling = resampling
         self.correction = correction
         self.reference = reference
 

@@ -136,9 +136,7 @@ class DominanceReport(TwoSampleEstimator):
         verbose: bool = False,
     ) -> None:
         self._keep_shared(locals())
-        self.order = order
         self.quantiles = quantiles
-        self.resampling = resampling
 
     def summary(self) -> Summary:
         """The finding, the table of differences, what is still open, and the methods."""
@@ -158,9 +156,11 @@ class DominanceReport(TwoSampleEstimator):
         return save_text(render_page([findings_of(self)], notes), path)
 
     def _set_up(self) -> Setup:
-        shared = self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS)
         check_levels("quantiles", self.quantiles, count=2)
-        return Setup(**shared, name="DominanceReport")
+        return Setup(
+            **self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS),
+            name="DominanceReport",
+        )
 
     def _fit(self, data: FitInput) -> None:
         setup = self._set_up()
