@@ -50,27 +50,39 @@ def difference_cells(
     edges = np.unique(np.searchsorted(pooled[:-1], np.arange(N_CELLS + 1) / N_CELLS - 1e-12))
     cells = np.repeat(np.arange(edges.size - 1), np.diff(edges))[samples.outcome.rising]
     reduction = Reduction(edges, masses, power)
+    units = np.full(samples.grid.size, unit / (float(samples.first.size) * samples.second.size))
     return Cells(
-        _trace_differences, unit, reduction, lambda *_: floor * unit, lambda _: cells, pooled[edges]
+        trace_differences, units, reduction, lambda *_: floor * unit, lambda _: cells, pooled[edges]
     )
 
 
-@compiled
-def _trace_differences(
+def trace_differences(
     first: np.ndarray,
     second: np.ndarray,
-    unit: float,
+    units: np.ndarray,
     reduction: Reduction,
     parts: np.ndarray,
     levels: np.ndarray,
 ) -> None:
-    gaps = np.empty(first.shape[1] - 1)
+    """An arrangement's n1 n2 D, times the `units` at each pooled value, reduced to cells."""
+    _reduce_differences(first, second, units, reduction, np.empty(units.size), parts, levels)
+
+
+@compiled
+def _reduce_differences(
+    first: np.ndarray,
+    second: np.ndarray,
+    units: np.ndarray,
+    reduction: Reduction,
+    gaps: np.ndarray,
+    parts: np.ndarray,
+    levels: np.ndarray,
+) -> None:
     for draw in range(first.shape[0]):
         ours, theirs = first[draw, 1:], second[draw, 1:]
         n1, n2 = float(ours[-1]), float(theirs[-1])
-        scale = unit / (n1 * n2)
         for k in range(gaps.size):
-            gaps[k] = (ours[k] * n2 - theirs[k] * n1) * scale
+            gaps[k] = (ours[k] * n2 - theirs[k] * n1) * units[k]
         reduce_cells(gaps, reduction, parts[draw], levels[draw])
 
 

@@ -9,7 +9,7 @@ from scipy import special
 from dominance._compile import compiled
 from dominance._curves.difference import observed_difference
 from dominance._curves.moments import moment_scratch, trace_moments
-from dominance._functionals.cells import MAXIMUM, Cells, Reduction, difference_cells, reduce_cells
+from dominance._functionals.cells import MAXIMUM, Cells, difference_cells
 from dominance._functionals.reductions import UNREACHABLE
 from dominance._functionals.statistic import Description, Kernel, Statistic
 from dominance._samples.samples import Samples
@@ -112,7 +112,7 @@ class StandardisedByPermutation:
         def cells() -> Cells:
             plain = difference_cells(self._samples, -tau, 1.0, np.empty(0), MAXIMUM)
             units = 1 / (self.se * self._difference.curve.size)
-            return plain._replace(function=standardised_cells, curve=units)
+            return plain._replace(curve=units)
 
         describe = partial(self._difference.describe, contact_set)
         return Statistic(value, 1.0, None, describe, cells=cells)
@@ -129,32 +129,3 @@ def _count_straddling_pairs(samples: Samples) -> np.ndarray:
         for end in (np.minimum, np.maximum)
     )
     return np.cumsum(entering - leaving)
-
-
-def standardised_cells(
-    first: np.ndarray,
-    second: np.ndarray,
-    units: np.ndarray,
-    reduction: Reduction,
-    parts: np.ndarray,
-    levels: np.ndarray,
-) -> None:
-    _trace_standardised(first, second, units, reduction, np.empty(units.size), parts, levels)
-
-
-@compiled
-def _trace_standardised(
-    first: np.ndarray,
-    second: np.ndarray,
-    units: np.ndarray,
-    reduction: Reduction,
-    t: np.ndarray,
-    parts: np.ndarray,
-    levels: np.ndarray,
-) -> None:
-    for draw in range(first.shape[0]):
-        ours, theirs = first[draw, 1:], second[draw, 1:]
-        n1, n2 = float(ours[-1]), float(theirs[-1])
-        for k in range(t.size):
-            t[k] = (ours[k] * n2 - theirs[k] * n1) * units[k]
-        reduce_cells(t, reduction, parts[draw], levels[draw])

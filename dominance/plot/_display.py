@@ -35,6 +35,9 @@ _VERDICTS = {
 class Display(ABC):
     """A plot. After `plot`, `ax_` and `figure_` are its matplotlib Axes and Figure."""
 
+    # A subclass fills in `plot`. To be made from an estimator it also has two hooks, `_source` and
+    # `_from_result`, which `from_estimator` uses in that order.
+
     ax_: Any
     figure_: Any
     # The test in the other direction, if the plot is to show a verdict.
