@@ -10,7 +10,7 @@ import pandas as pd
 
 from dominance._messages import Message, Option
 from dominance._samples.balance import name_covariate
-from dominance._samples.columns import factorize, listing
+from dominance._samples.columns import factorize, join, listing
 from dominance._samples.covariates import CovariateTable
 from dominance._samples.values import read_numbers
 from dominance._types import UserLabel, UserLabels
@@ -139,9 +139,7 @@ def _read(name: UserLabel, parts: list[pd.Series]) -> Covariate:
     if not are_categories.pop():
         numbers = [read_numbers(part, where).astype(float, copy=False) for part in parts]
         return Covariate(name, np.concatenate(numbers), None)
-    if any(part.dtype != parts[0].dtype for part in parts):
-        parts = [part.astype(object) for part in parts]
-    return Covariate(name, *factorize(pd.concat(parts, ignore_index=True)))
+    return Covariate(name, *factorize(join(parts)))
 
 
 def _with_blanks(known: Covariate, is_blank: np.ndarray) -> list[Covariate]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from dominance._files.names import choose_columns
 from dominance._files.table import CodedColumn, ReadOptions, Table, encode_cells, reading
+from dominance._samples.columns import join
 from dominance.exceptions import import_extra
 
 # Such a table keeps deleted and replaced rows in its files, and only its log says which they are.
@@ -115,9 +116,7 @@ def _join(parts: list[pd.Series]) -> pd.Series:
         is_ordered = all(part.cat.ordered and part.dtype == typed[0].dtype for part in typed)
         dtype = pd.CategoricalDtype(list(categories), is_ordered)
         parts = [part.astype(object).astype(dtype) for part in parts]
-    elif any(part.dtype != parts[0].dtype for part in parts):
-        parts = [part.astype(object) for part in parts]
-    return pd.concat(parts, ignore_index=True)
+    return join(parts)
 
 
 def _choose(

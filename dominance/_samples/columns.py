@@ -59,6 +59,12 @@ def factorize(series: pd.Series) -> tuple[np.ndarray, list[UserLabel]]:
     return codes, found.tolist()
 
 
+def join(parts: list[pd.Series]) -> pd.Series:
+    """End to end. Parts of different types become objects first, so that no entry is converted."""
+    is_mixed = any(part.dtype != parts[0].dtype for part in parts)
+    return pd.concat([p.astype(object) for p in parts] if is_mixed else parts, ignore_index=True)
+
+
 def listing(items: Iterable[Any], most: int = 8) -> str:
     """Values as they appear in a message."""
     shown = [repr(plain(item)) for _, item in zip(range(most + 1), items, strict=False)]

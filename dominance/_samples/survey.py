@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dominance._messages import Message, Option
-from dominance._samples.columns import factorize, listing
+from dominance._samples.columns import factorize, join, listing
 from dominance._samples.forms import Group
 from dominance._samples.options import InputOptions
 from dominance._samples.samples import Survey
@@ -164,9 +164,7 @@ def _encode(argument: str, groups: list[Group]) -> tuple[np.ndarray | None, list
     if argument not in groups[0].design:
         return None, []
     parts = [group.design[argument].series for group in groups]
-    if any(part.dtype != parts[0].dtype for part in parts):
-        parts = [part.astype(object) for part in parts]
-    codes, names = factorize(pd.concat(parts, ignore_index=True))
+    codes, names = factorize(join(parts))
     return codes.astype(np.int64), names
 
 
