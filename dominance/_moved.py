@@ -10,7 +10,6 @@ from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 # For each released module: the classes that left it, and the module that has each one now.
 MOVED = {
@@ -24,10 +23,10 @@ MOVED = {
 }
 
 
-def forward_moved(module: str) -> Callable[[str], Any]:
+def forward_moved(module: str) -> Callable[[str], object]:
     """A `__getattr__` for this module, which finds the classes that left it."""
 
-    def find(name: str) -> Any:
+    def find(name: str) -> object:
         if name not in MOVED[module]:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         return getattr(import_module(MOVED[module][name]), name)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dominance._messages import Message, Option
-from dominance._types import RandomState
+from dominance._types import RandomState, UserData
 
 MAX_DRAWS = 10**8
 MAX_ORDER = 10
@@ -35,19 +35,19 @@ def check_number(
         raise ValueError(message)
 
 
-def check_count(name: str, value: Any, least: int, words: Sequence[str] = ()) -> None:
+def check_count(name: str, value: object, least: int, words: Sequence[str] = ()) -> None:
     rule = f"a whole number, at least {least}"
     check_number(name, value, rule, lambda n: n >= least, whole=True, words=words)
 
 
-def check_flag(name: str, value: Any, or_none: bool = False) -> None:
+def check_flag(name: str, value: object, or_none: bool = False) -> None:
     if not (isinstance(value, bool | np.bool_) or (or_none and value is None)):
         raise TypeError(
             f"{name} must be True{', False or None' if or_none else ' or False'}; got {value!r}."
         )
 
 
-def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     if not (isinstance(value, str) and value in choices):
         raise ValueError(
             Message(
@@ -56,7 +56,7 @@ def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
         )
 
 
-def check_level(alpha: Any, n_bootstrap: Any) -> None:
+def check_level(alpha: float, n_bootstrap: int) -> None:
     check_number("alpha", alpha, "a number strictly between 0 and 0.5", lambda a: 0 < a < 0.5)
     rule = "a whole number from 1 to the limit of 10**8 draws"
     check_number("n_bootstrap", n_bootstrap, rule, lambda n: 1 <= n <= MAX_DRAWS, whole=True)
@@ -75,7 +75,7 @@ def check_level(alpha: Any, n_bootstrap: Any) -> None:
         )
 
 
-def check_eta(eta: Any) -> None:
+def check_eta(eta: object) -> None:
     check_number("eta", eta, "a finite number, at least 0", lambda e: 0 <= e < np.inf)
 
 
@@ -84,14 +84,14 @@ def check_tau(tau: object) -> None:
     check_number("tau", tau, rule, lambda tau: tau > 0, words=["auto"])
 
 
-def check_order(order: Any, highest: int = MAX_ORDER) -> None:
+def check_order(order: object, highest: int = MAX_ORDER) -> None:
     rule = f"a whole number from 1 to {highest}"
     if isinstance(order, float):
         raise ValueError(Message(Option("order"), f" must be {rule}; got {order!r}."))
     check_number("order", order, rule, lambda s: 1 <= s <= highest, whole=True)
 
 
-def check_levels(name: str, levels: Any, count: int | None = None) -> None:
+def check_levels(name: str, levels: UserData, count: int | None = None) -> None:
     try:
         array = np.asarray(levels, dtype=float)
     except (TypeError, ValueError):
@@ -107,7 +107,7 @@ def check_levels(name: str, levels: Any, count: int | None = None) -> None:
         )
 
 
-def check_execution(n_jobs: Any, verbose: Any) -> None:
+def check_execution(n_jobs: object, verbose: object) -> None:
     if n_jobs is not None:
         rule = "a whole number other than 0 (-1 uses every core)"
         check_number("n_jobs", n_jobs, rule, lambda n: n != 0, whole=True)

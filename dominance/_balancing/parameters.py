@@ -97,7 +97,7 @@ class Balancing(Configurable):
             check_choice("missing", self.missing, ["indicator"])
 
 
-def check_adjustment(adjustment: Any) -> None:
+def check_adjustment(adjustment: object) -> None:
     if adjustment is None:
         return
     if not isinstance(adjustment, Balancing):

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from dominance._balancing.terms import (
 )
 from dominance._messages import Message, Option
 from dominance._samples.adjustment import find_leverages, invert_products
+from dominance._types import UserData
 
 # These were tuned on the power study and the random designs of `benchmarks.covariates`.
 # The fine basis is used if its imbalance is this many standard deviations above what chance leaves.
@@ -62,7 +62,7 @@ class Found:
         return find_gaps(self.pool, self.basis.matrix, self.solutions)
 
 
-def find_weights(pool: Pool, choice: Any) -> tuple[Found, str]:
+def find_weights(pool: Pool, choice: UserData) -> tuple[Found, str]:
     """The weights for a `Balancing`'s basis, and that basis in words."""
     straight = [Terms() for _ in pool.covariates]
     if not isinstance(choice, str):

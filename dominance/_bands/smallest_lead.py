@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from dominance._samples.samples import Samples
 from dominance._standard_errors.measuring import measure_spreads
 from dominance._standard_errors.spread import Spread
 from dominance._standard_errors.thresholds import Thresholds
-from dominance._types import Ends, Threshold, UserLabel
+from dominance._types import Ends, Threshold, UserData, UserLabel
 from dominance.exceptions import warn
 
 # The central ranges that are tried, by the share left out on either side.
@@ -144,7 +143,9 @@ def _state_range(setup: RangeSetup, samples: Samples, low: Threshold, high: Thre
     return low, high
 
 
-def _read_thresholds(thresholds: Any, categories: tuple[UserLabel, ...] | None) -> list[Threshold]:
+def _read_thresholds(
+    thresholds: UserData, categories: tuple[UserLabel, ...] | None
+) -> list[Threshold]:
     rule = "two finite numbers" if categories is None else "two of the ordered categories"
     error = ValueError(f"thresholds must be {rule}, the lower one first; got {thresholds!r}.")
     try:

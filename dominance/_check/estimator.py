@@ -1,7 +1,7 @@
 """A check that passes, fails, or asks for more data."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -189,7 +189,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         keep_result(self, conclude_check(samples, gap, allowance, float(self.tolerance), setting))
 
 
-def _check_margin(margin: Any, is_relative: bool, greater_is_better: bool) -> None:
+def _check_margin(margin: float, is_relative: bool, greater_is_better: bool) -> None:
     check_number("margin", margin, "a finite number, at least 0", lambda m: 0 <= m < np.inf)
     if not is_relative:
         return
@@ -201,7 +201,7 @@ def _check_margin(margin: Any, is_relative: bool, greater_is_better: bool) -> No
         warn(f"{meaning}, which allows {1 + margin:g} times the baseline's values. {advice}")
 
 
-def _check_tolerance(tolerance: Any) -> None:
+def _check_tolerance(tolerance: float) -> None:
     rule = "a share of the rows, strictly between 0 and 1"
     check_number("tolerance", tolerance, rule, lambda share: 0 <= share < 100)
     if tolerance >= 1:

@@ -1,16 +1,17 @@
 """Integrals of a user's weight function over many cells at once."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+
+from dominance._types import UserData
 
 _TOLERANCE = 1e-11
 _MOST_HALVINGS = 40
 _BATCH = 2**16
 
 
-def integrate_weight(weight: Callable[..., Any], edges: np.ndarray) -> np.ndarray:
+def integrate_weight(weight: Callable[..., UserData], edges: np.ndarray) -> np.ndarray:
     """The mean of `weight` between consecutive edges, by adaptive Simpson's rule.
 
     Simpson's nodes include the ends, so a jump anywhere in a cell is seen and located.
@@ -19,7 +20,7 @@ def integrate_weight(weight: Callable[..., Any], edges: np.ndarray) -> np.ndarra
     return np.concatenate([np.empty(0), *(_cell_means(weight, batch) for batch in batches)])
 
 
-def _cell_means(weight: Callable[..., Any], edges: np.ndarray) -> np.ndarray:
+def _cell_means(weight: Callable[..., UserData], edges: np.ndarray) -> np.ndarray:
     left = edges[:-1]
     right = edges[1:]
     cells, means = np.arange(left.size), np.zeros(left.size)
@@ -42,7 +43,7 @@ def _cell_means(weight: Callable[..., Any], edges: np.ndarray) -> np.ndarray:
     return means
 
 
-def _evaluate(weight: Callable[..., Any], x: np.ndarray) -> np.ndarray:
+def _evaluate(weight: Callable[..., UserData], x: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         try:
             w = np.asarray(weight(x), dtype=float)

@@ -1,12 +1,14 @@
 """Results as the rows of a table."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
+from dominance._decision.result import DominanceResult
+from dominance._types import UserLabels
 
-def tabulate(results: Sequence[Any], **leading: Sequence[Any]) -> pd.DataFrame:
+
+def tabulate(results: Sequence[DominanceResult], **leading: UserLabels) -> pd.DataFrame:
     """A row for each test's result, after the `leading` columns."""
     columns = {
         **leading,

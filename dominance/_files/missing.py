@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence, Set
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,7 +42,7 @@ class MissingCodes:
             with np.errstate(over="ignore"):
                 single = float(np.float32(number))
             is_rounded = values.dtype == np.float32 or number % 1 != 0
-            spellings: list[Any] = [number, single] if is_rounded else [number]
+            spellings: list[float | Decimal] = [number, single] if is_rounded else [number]
             if values.dtype == object:
                 # A decimal 999.99 is exactly that, and so equals no float.
                 spellings.append(Decimal(repr(number)))

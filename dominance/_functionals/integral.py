@@ -1,7 +1,6 @@
 """The integral, over the values, of a power of the positive part of D."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -11,8 +10,9 @@ from dominance._functionals.cells import Cells, difference_cells
 from dominance._functionals.contact import ContactSet
 from dominance._functionals.integral_kernels import Integrand, integrals, integrate_excess
 from dominance._functionals.statistic import Kernel, Statistic
+from dominance._types import UserData
 
-Weight = Callable[..., Any] | None
+Weight = Callable[..., UserData] | None
 
 
 def integral_of_gap(

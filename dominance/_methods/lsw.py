@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from dominance._functionals.integral import Weight, integral_of_gap
 from dominance._functionals.statistic import Statistic, log_log
 from dominance._parameters import check_number
 from dominance._samples.samples import Samples
-from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
+from dominance._types import NanPolicy, RandomState, Threshold, UserData, UserLabels
 from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Resampling
 
@@ -90,7 +90,7 @@ class LSWTest(DominanceTest):
         *,
         kappa: float | Literal["auto"] = "auto",
         power: float = 2,
-        weight: Callable[..., Any] | None = None,
+        weight: Callable[..., UserData] | None = None,
         order: int = 1,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,12 +20,12 @@ from dominance._samples.samples import Samples
 from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import summarise_invariance
 from dominance._summaries.summary import Summary
-from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
+from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserData, UserLabels
 from dominance.plot import Display
 from dominance.plot._kinds import PlotKind
 from dominance.resampling._resampling import Resampling
 
-Transform = Callable[[np.ndarray], Any]
+Transform = Callable[[np.ndarray], UserData]
 
 _IDENTITY = "identity"
 _DEFAULTS: dict[str, Transform] = {"square": np.square, "sqrt": np.sqrt, "log": np.log}
@@ -173,7 +172,7 @@ class InvarianceCheck(MultipleTest):
         self.decision_changes_ = bool(self.results_["reject"].nunique() > 1)
 
 
-def _name_transforms(transforms: Any) -> dict[str, Transform]:
+def _name_transforms(transforms: object) -> dict[str, Transform]:
     if isinstance(transforms, list | tuple):
         names = [getattr(transform, "__name__", "transform") for transform in transforms]
         transforms = {

@@ -1,7 +1,5 @@
 """From groups of columns to a `Dataset`. This is the one place that judges missing entries."""
 
-from typing import Any
-
 import numpy as np
 
 from dominance._messages import Message, Option
@@ -20,7 +18,7 @@ from dominance._samples.values import (
     read_numbers,
     read_weights,
 )
-from dominance._types import Fields, UserLabel
+from dominance._types import Fields, UserData, UserLabel
 
 # For each of a row's entries, what is said if it is missing.
 _GAPS = {
@@ -178,7 +176,7 @@ def _find_zeros(group: Group, *amounts: np.ndarray | None) -> np.ndarray:
     return zeros
 
 
-def _check_paired_counts(counts: list[Any]) -> None:
+def _check_paired_counts(counts: list[UserData]) -> None:
     if any(not np.array_equal(other, counts[0]) for other in counts[1:]):
         raise ValueError(
             Message(
@@ -208,7 +206,7 @@ def _with_partners(masks: list[np.ndarray]) -> list[np.ndarray]:
     return [mask | is_alone for mask in masks]
 
 
-def _refuse_gaps(entry: str, count: Any, label: UserLabel) -> None:
+def _refuse_gaps(entry: str, count: int | np.integer, label: UserLabel) -> None:
     if count:
         problem = _GAPS[entry].format(count=count, label=label)
         keep = "Keep them with Balancing(missing='indicator')" if entry == "covariates" else ""

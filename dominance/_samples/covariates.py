@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,7 +49,7 @@ def read_covariates(data: UserData, argument: str) -> CovariateTable:
     return CovariateTable(columns, np.arange(missing.size), missing, columns[0].index)
 
 
-def _are_names(entries: list[Any]) -> bool:
+def _are_names(entries: list[object]) -> bool:
     """A column of categories repeats its entries, and a list of column names does not."""
     are_texts = all(isinstance(entry, str) for entry in entries)
     return are_texts and len(set(entries)) == len(entries) > 0

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dominance._parameters import check_choice, check_flag
-from dominance._types import NanPolicy, Threshold, UserLabels
+from dominance._types import NanPolicy, Threshold, UserLabel, UserLabels
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class InputOptions:
             object.__setattr__(self, "labels", _check_labels(self.labels, self.many))
 
 
-def _check_labels(labels: Any, many: bool) -> list[Any]:
+def _check_labels(labels: object, many: bool) -> list[UserLabel]:
     rule = f"labels must be {'two or more' if many else 'two'} distinct labels, like ('a', 'b')"
     if isinstance(labels, str | bytes) or not isinstance(labels, Sequence | np.ndarray | pd.Index):
         raise TypeError(f"{rule}; got {labels!r}.")

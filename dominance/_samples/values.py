@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -120,7 +119,7 @@ def _from_objects(values: np.ndarray, where: str) -> np.ndarray:
     return rounded if len(set(exact)) == len(np.unique(rounded)) else exact
 
 
-def _refuse_foreign(bad: list[Any], where: str) -> None:
+def _refuse_foreign(bad: list[object], where: str) -> None:
     found = f"{where} has {len(bad):,}"
     examples = f"({listing(bad, 3)})"
     if isinstance(bad[0], complex | np.complexfloating):

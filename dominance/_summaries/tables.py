@@ -6,12 +6,11 @@ import io
 import re
 from collections.abc import Callable
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dominance._types import UserLabel
+from dominance._types import UserData, UserLabel
 
 _SMALL_GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -52,13 +51,13 @@ class Figure(str):
     """A number that is already written out, and is to be aligned like one."""
 
 
-def map_cells(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+def map_cells(table: pd.DataFrame, change: Callable[[UserData], object]) -> pd.DataFrame:
     """Unlike `DataFrame.map` from pandas 3 on, this does not turn a `Figure` into plain text."""
     rows = [list(map(change, row)) for row in table.to_numpy(dtype=object)]
     return pd.DataFrame(rows, table.index, table.columns, dtype=object)
 
 
-def with_minus_signs(cell: Any) -> Any:
+def with_minus_signs(cell: object) -> object:
     """In print, a negative figure has a minus sign rather than a hyphen."""
     return Figure(re.sub(r"(?<!e)-(?=\d)", "\u2212", cell)) if isinstance(cell, Figure) else cell
 
@@ -97,7 +96,7 @@ def to_text(table: pd.DataFrame) -> str:
 def to_csv(table: pd.DataFrame, delimiter: str = ",") -> str:
     """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
-    def defuse(cell: Any) -> Any:
+    def defuse(cell: UserData) -> object:
         is_formula = isinstance(cell, str) and _FORMULA.match(cell)
         return f"'{cell}" if is_formula and not _SIGNED_NUMBER.fullmatch(cell) else cell
 
@@ -155,7 +154,7 @@ def to_latex(table: pd.DataFrame, note: str = "") -> str:
 def _cells(table: pd.DataFrame, escape: Callable[[str], str]) -> tuple[list[list[str]], list[bool]]:
     """The header and rows as escaped text, and which columns are numbers."""
 
-    def show(name: UserLabel, cell: Any) -> str:
+    def show(name: UserLabel, cell: UserData) -> str:
         if name in ("first", "second") or not isinstance(cell, Real | np.bool_):
             return printable(cell)
         if cell != cell:

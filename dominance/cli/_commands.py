@@ -24,6 +24,7 @@ from dominance.cli._reference import fit_against_reference
 from dominance.cli._writing import check_targets, save_output, to_json
 from dominance.plot._saving import save_plots
 from dominance.resampling._binned import FEWEST_ROWS_FOR_BINS
+from dominance.resampling._resampling import Resampling
 
 _MOST_SAMPLES_LISTED = 12
 _EXIT_STATUSES = {"pass": 0, "fail": 3, "inconclusive": 4}
@@ -127,7 +128,7 @@ def _test_names(options: Namespace) -> list[str]:
     return list(dict.fromkeys(name for group in options.tests or [] for name in group))
 
 
-def _build(options: Namespace, resampling: Any) -> Any:
+def _build(options: Namespace, resampling: Resampling | None) -> Any:
     if options.command == "report":
         order = 1 if options.order is None else options.order
         return dominance.DominanceReport(order, tuple(options.quantiles), resampling=resampling)
@@ -155,7 +156,7 @@ def _build(options: Namespace, resampling: Any) -> Any:
     return dominance.PairwiseDominance(tests[0], options.correction)
 
 
-def _choose_resampling(options: Namespace) -> Any:
+def _choose_resampling(options: Namespace) -> Resampling | None:
     if options.time_series or options.block_length is not None:
         length: Any = "auto" if options.block_length is None else options.block_length
         resampling = dominance.StationaryBootstrap(length)
@@ -181,7 +182,7 @@ def _choose_resampling(options: Namespace) -> Any:
     return None
 
 
-def _would_bins_help(options: Namespace, resampling: Any, data: Data) -> bool:
+def _would_bins_help(options: Namespace, resampling: Resampling | None, data: Data) -> bool:
     is_chosen = options.command in _CHOOSING and resampling is None
     is_ordinary = resampling is None or type(resampling) is dominance.SurveyBootstrap
     if is_chosen or not is_ordinary:

@@ -4,7 +4,6 @@ from argparse import Namespace
 from dataclasses import dataclass, field
 from functools import reduce
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,7 +90,7 @@ def list_groups(data: Data) -> list[UserLabel]:
     return data.labels or (list(data.X) if data.y is None else list(data.y.cat.categories))
 
 
-def find_label(typed: str, data: Data) -> Any:
+def find_label(typed: str, data: Data) -> UserLabel:
     """The group that the user means, however they spelt it."""
     return next((label for label in list_groups(data) if fold(label) == fold(typed)), typed)
 

@@ -1,7 +1,6 @@
 """What each of the command's options takes from its column."""
 
 from argparse import Namespace
-from typing import Any
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from dominance._files.labels import read_ids, read_levels
 from dominance._files.names import fold, tidy
 from dominance._files.spelling import is_number
 from dominance._samples.columns import listing
-from dominance._types import Fields
+from dominance._types import Fields, Threshold
 
 # For each of `fit`'s arguments, the option that names its column.
 _OPTIONS = {
@@ -51,7 +50,7 @@ def read_values(column: FileColumn, levels: list[str] | None) -> pd.Series:
     return column.numbers
 
 
-def read_cutoff(column: FileColumn, options: Namespace) -> Any:
+def read_cutoff(column: FileColumn, options: Namespace) -> Threshold:
     if options.cutoff is None:
         return None
     text = options.cutoff.strip()

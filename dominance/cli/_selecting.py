@@ -3,7 +3,6 @@
 import operator
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from dominance._files.labels import Labels
 from dominance._files.names import fold
 from dominance._files.spelling import is_number
 from dominance._samples.columns import listing
-from dominance._types import Fields, UserLabel
+from dominance._types import Fields, Threshold, UserLabel
 from dominance.cli._option_texts import Condition
 from dominance.exceptions import warn
 
@@ -84,7 +83,7 @@ def _find_in_order(column: FileColumn, condition: Condition) -> np.ndarray:
     return meets
 
 
-def _line_up(column: FileColumn, condition: Condition) -> tuple[pd.Series, Any]:
+def _line_up(column: FileColumn, condition: Condition) -> tuple[pd.Series, Threshold]:
     """The column's cells and the condition's value, in a form in which they can be compared."""
     if column.kind == "date":
         return _line_up_dates(column, condition)
@@ -110,7 +109,7 @@ def _line_up(column: FileColumn, condition: Condition) -> tuple[pd.Series, Any]:
     return numbers, bound
 
 
-def _line_up_dates(column: FileColumn, condition: Condition) -> tuple[pd.Series, Any]:
+def _line_up_dates(column: FileColumn, condition: Condition) -> tuple[pd.Series, Threshold]:
     """A date without a time stands for its whole day, and a time without a zone is local."""
     local, offsets, formats = column.dates
     (bound,), (offset,), own_formats = parse_dates([condition.value], formats)

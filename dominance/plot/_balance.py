@@ -83,7 +83,7 @@ class BalanceDisplay(Display):
         Label.on_x(ax, "Largest gap in the whole distribution")
 
 
-def _make_room_beside(ax: Axes) -> Any:
+def _make_room_beside(ax: Axes) -> Axes:
     """New Axes, in the right part of the place that these had."""
     if (place := ax.get_subplotspec()) is None:
         left, bottom, width, height = ax.get_position().bounds

@@ -176,7 +176,7 @@ class BandsDisplay(Display):
         ax.vlines(places, *np.clip(limits, *sorted(ax.get_ylim())).T, color="black", linewidth=1)
 
 
-def _give_room_to(kept: Any, hidden: Any) -> None:
+def _give_room_to(kept: Axes, hidden: Axes) -> None:
     hidden.set_visible(False)
     places = kept.get_subplotspec(), hidden.get_subplotspec()
     if all(places) and places[0].get_gridspec() is places[1].get_gridspec():

@@ -1,7 +1,6 @@
 """An artist that draws nothing, but refits the text when its figure changes size."""
 
 from collections.abc import Callable
-from typing import Any
 
 from matplotlib.artist import Artist
 
@@ -12,8 +11,8 @@ class Refitter(Artist):
         self._refit = refit
         self.set(zorder=-1e9, clip_on=False)
 
-    def get_tightbbox(self, renderer: Any = None) -> None:
+    def get_tightbbox(self, renderer: object = None) -> None:
         self._refit()
 
-    def draw(self, renderer: Any) -> None:
+    def draw(self, renderer: object) -> None:
         self._refit()

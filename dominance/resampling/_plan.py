@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -14,7 +13,7 @@ from dominance._types import Fields
 from dominance.resampling._effective_size import DesignEffects, measure_design_effects
 from dominance.resampling._information import Information
 from dominance.resampling._linked_weights import find_widening_for_link
-from dominance.resampling._parallel import Result, map_tasks
+from dominance.resampling._parallel import Result, Shared, map_tasks
 from dominance.resampling._progress import Progress
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, CdfPair, Sampler
@@ -142,8 +141,8 @@ class DrawPlan:
 
     def map_blocks(
         self,
-        function: Callable[[Any, Iterator[CdfPair]], Result],
-        shared: Any,
+        function: Callable[[Shared, Iterator[CdfPair]], Result],
+        shared: Shared,
         n_jobs: int | None,
         verbose: bool,
     ) -> Iterator[Result]:
@@ -173,6 +172,6 @@ class DrawPlan:
 Bins = tuple[DrawPlan, Samples]
 
 
-def _apply(work: tuple[DrawPlan, Callable[..., Result], Any], block: Block) -> Result:
+def _apply(work: tuple[DrawPlan, Callable[..., Result], object], block: Block) -> Result:
     plan, function, shared = work
     return function(shared, plan.resample(block))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -89,7 +88,7 @@ def count_rejections(study: Study, task: tuple[int, int, int]) -> np.ndarray:
     return np.asarray(np.count_nonzero(pvalues[..., None] <= study.alphas, axis=0))
 
 
-def _are_plain(*arrays: Any) -> bool:
+def _are_plain(*arrays: UserData) -> bool:
     """Whether the arrays can skip the general reader, which would outlast a small test."""
     return all(
         type(array) is np.ndarray

@@ -20,7 +20,7 @@ from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import check_count, check_execution, check_level, resolve_seed
 from dominance._stored import Stored
 from dominance._summaries.tables import to_html, to_text
-from dominance._types import Canvas, Fields, RandomState
+from dominance._types import Canvas, Fields, RandomState, UserData
 from dominance.plot import RejectionRateDisplay
 from dominance.resampling._parallel import map_tasks
 from dominance.simulation._checkpoint import DIGESTS, FINGERPRINTS, Checkpoint
@@ -111,7 +111,7 @@ def run_study(
     design_list = _check_designs(designs)
     tests = WMWDominanceTest() if tests is None else tests
     is_one = isinstance(tests, DominanceTest | NonDominanceTest)
-    levels: list[Any] = np.atleast_1d(np.array(alpha, dtype=object)).tolist()
+    levels: list[UserData] = np.atleast_1d(np.array(alpha, dtype=object)).tolist()
     for level in levels or [alpha]:
         check_level(level, n_bootstrap)
     check_count("repetitions", repetitions, 1)
@@ -144,7 +144,7 @@ def _configure(test: object, parameters: Fields) -> Any:
     return adapt(checked, None, None, verbose=False, **parameters)
 
 
-def _check_designs(designs: Any) -> list[Design]:
+def _check_designs(designs: UserData) -> list[Design]:
     listed = list(designs) if isinstance(designs, list | tuple) else [designs]
     if not listed or not all(isinstance(design, Design) for design in listed):
         raise TypeError(
@@ -174,7 +174,7 @@ def _describe_settings(
     }
 
 
-def _print_test(name: str, test: Any) -> str:
+def _print_test(name: str, test: TwoSampleEstimator) -> str:
     """Letter for letter as the checkpoints without digests have it."""
     defaults = type(test)().get_params()
     changed = {k: v for k, v in test.get_params().items() if repr(v) != repr(defaults.get(k))}
