@@ -20,7 +20,7 @@ from dominance._summaries.publication import publish_quantiles
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.plot import BandsDisplay, Display
-from dominance.plot._balance import plot_balance
+from dominance.plot._balance import plot_or_balance
 from dominance.resampling._resampling import Feature, Resampling
 
 
@@ -140,10 +140,7 @@ class DominanceBands(Exports, TwoSampleEstimator):
 
         With covariates, `kind="balance"` draws their standardised differences instead.
         """
-        check_is_fitted(self)
-        if kind is not None:
-            return plot_balance(self.result_.adjustment, kind, ax)
-        return BandsDisplay.from_estimator(self, ax=ax)
+        return plot_or_balance(self, BandsDisplay, kind, ax)
 
     def _table(self) -> pd.DataFrame:
         return self.result_.quantiles.astype(float).rename(

@@ -27,7 +27,7 @@ from dominance._types import (
     UserLabels,
 )
 from dominance.plot import Display, NonDominanceDisplay
-from dominance.plot._balance import plot_balance
+from dominance.plot._balance import plot_or_balance
 from dominance.resampling._resampling import Feature, Resampling
 
 
@@ -138,10 +138,7 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
 
         With covariates, `kind="balance"` draws their standardised differences instead.
         """
-        check_is_fitted(self)
-        if kind is not None:
-            return plot_balance(self.result_.adjustment, kind, ax)
-        return NonDominanceDisplay.from_estimator(self, ax=ax)
+        return plot_or_balance(self, NonDominanceDisplay, kind, ax)
 
     def _table(self) -> pd.DataFrame:
         names = "null_hypothesis", "statistic", "critical_value", "pvalue", "reject"

@@ -25,7 +25,7 @@ from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import warn
 from dominance.plot import Display
-from dominance.plot._balance import plot_balance
+from dominance.plot._balance import plot_or_balance
 from dominance.plot._check import CheckDisplay
 from dominance.resampling._binned import bins_if_large
 from dominance.resampling._resampling import Feature, Resampling
@@ -149,10 +149,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
 
         With covariates, `kind="balance"` draws their standardised differences instead.
         """
-        check_is_fitted(self)
-        if kind is not None:
-            return plot_balance(self.result_.adjustment, kind, ax)
-        return CheckDisplay(self.result_).plot(ax)
+        return plot_or_balance(self, CheckDisplay, kind, ax)
 
     def _table(self) -> pd.DataFrame:
         first, second = self.labels_

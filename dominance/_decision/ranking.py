@@ -31,6 +31,10 @@ class Ranking(Stored):
     balance: Balance | None = None
 
     @property
+    def adjustment(self) -> Balance | None:
+        return self.balance
+
+    @property
     def dominates(self) -> pd.DataFrame:
         relation = self.rejected.T & ~self.rejected
         return pd.DataFrame(relation, self.pvalues.index, self.pvalues.columns)

@@ -25,7 +25,7 @@ from dominance._summaries.single import summarise_test
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas
 from dominance.plot import Display
-from dominance.plot._kinds import PlotKind, plot_result
+from dominance.plot._kinds import PlotKind, make_display
 
 
 class DominanceTest(Exports, TwoSampleEstimator):
@@ -68,7 +68,7 @@ class DominanceTest(Exports, TwoSampleEstimator):
         ax : matplotlib Axes (two for "cdf"), default=None
         """
         check_is_fitted(self)
-        return plot_result(self.result_, kind, ax)
+        return make_display(self.result_, kind).plot(ax=ax)
 
     def _table(self) -> pd.DataFrame:
         return tabulate([self.result_], test=[self.result_.test])

@@ -26,7 +26,7 @@ from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.exceptions import warn
 from dominance.plot import Display
-from dominance.plot._kinds import PlotKind, plot_result
+from dominance.plot._kinds import PlotKind, make_display
 from dominance.resampling._resampling import Resampling
 
 
@@ -123,7 +123,9 @@ class DominanceComparison(HoldsTests, MultipleTest):
             test = next(tuned, next(iter(self.tests_)))
         if test not in self.tests_:
             raise ValueError(f"test must be one of {list(self.tests_)}; got {test!r}.")
-        return plot_result(self.tests_[test].result_, kind, ax, self.reversed_tests_[test].result_)
+        return make_display(
+            self.tests_[test].result_, kind, self.reversed_tests_[test].result_
+        ).plot(ax=ax)
 
     def _publication(self) -> tuple[pd.DataFrame, str]:
         both = zip(self.tests_.values(), self.reversed_tests_.values(), strict=True)

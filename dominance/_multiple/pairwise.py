@@ -40,7 +40,7 @@ from dominance._types import (
 )
 from dominance.exceptions import warn
 from dominance.plot import Display, PairwiseDisplay
-from dominance.plot._balance import plot_balance
+from dominance.plot._balance import plot_or_balance
 from dominance.resampling._progress import Progress
 from dominance.resampling._resampling import Resampling
 
@@ -149,10 +149,7 @@ class PairwiseDominance(MultipleTest):
     def plot(self, kind: Literal["balance"], *, ax: Canvas = None) -> Display: ...
     def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
         """Draw the matrix of adjusted p-values or, with covariates, their "balance"."""
-        check_is_fitted(self)
-        if kind is not None:
-            return plot_balance(self._ranking_.balance, kind, ax)
-        return PairwiseDisplay.from_estimator(self, ax=ax)
+        return plot_or_balance(self, PairwiseDisplay, kind, ax)
 
     def _publication(self) -> tuple[pd.DataFrame, str]:
         ranking = self._ranking_

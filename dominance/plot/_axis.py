@@ -25,7 +25,9 @@ def set_value_axis(ax: Axes, samples: Samples | None) -> None:
         names = [printable(outcome.category_near(place))[:24] for place in places]
         slant = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 30 else {}
         ax.set_xticks(places, names, **slant, **PLAIN)
-    elif _compress_tails(ax, values, np.cumsum(samples.pooled_masses()[outcome.rising])):
+    elif _compress_tails(
+        ax, values, np.cumsum(samples.without_rows().pooled_masses()[outcome.rising])
+    ):
         name += " (compressed in the tails)"
     else:
         are_whole = values.size < 30 and not (values % 1).any()

@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
+from sklearn.utils.validation import check_is_fitted
 
 from dominance._formatting import format_percent
 from dominance._parameters import check_choice
@@ -117,7 +118,10 @@ def _draw_rows(ax: Axes, before: np.ndarray, after: np.ndarray) -> tuple[Any, An
     return circles, diamonds
 
 
-def plot_balance(balance: Balance | None, kind: str, ax: Canvas) -> Display:
-    """For an estimator whose only other plot is its default."""
+def plot_or_balance(fit: object, default: type[Display], kind: str | None, ax: Canvas) -> Display:
+    """For an estimator that has only its `default` plot and, with covariates, their balance."""
+    if kind is None:
+        return default.from_estimator(fit, ax=ax)
+    check_is_fitted(fit)
     check_choice("kind", kind, ["balance"])
-    return BalanceDisplay(balance).plot(ax=ax)
+    return BalanceDisplay(getattr(fit, default._source[0]).adjustment).plot(ax=ax)

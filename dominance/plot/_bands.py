@@ -14,7 +14,14 @@ from dominance._moved import forward_moved
 from dominance._summaries.bands import format_confidence, name_measure
 from dominance._types import Axes, Canvas, Ends, LabelPair
 from dominance.plot._axis import abbreviate, set_value_axis
-from dominance.plot._display import BLUE, DARK_ORANGE, GREY, ORANGE, Display, step_style
+from dominance.plot._display import (
+    BLUE,
+    DARK_ORANGE,
+    GREY,
+    ORANGE,
+    ResultDisplay,
+    step_style,
+)
 from dominance.plot._text import PLAIN, Label, cite, shorten
 
 __getattr__ = forward_moved(__name__)
@@ -24,7 +31,7 @@ _LEAST_VISIBLE = 0.25
 _COLOURS = BLUE, ORANGE
 
 
-class BandsDisplay(Display):
+class BandsDisplay(ResultDisplay[BandsResult]):
     """The difference between the samples with its limits, above the differences of quantiles.
 
     In both panels the first sample is better above the zero line, and the second below it. Make
@@ -54,13 +61,6 @@ class BandsDisplay(Display):
     # its text, given as that sample's side, the range's ends, and whether the range is certain.
     _percentiles: pd.DataFrame | None = None
     _stated_ranges: Sequence[tuple[int, Ends, bool]] = ()
-
-    def __init__(self, result: BandsResult) -> None:
-        self.result = result
-
-    @classmethod
-    def _from_result(cls, result: BandsResult) -> Self:
-        return cls(result)
 
     def plot(self, ax: Canvas = None) -> Self:
         """Draw on a pair of Axes, on the two halves of a single one, or on a new figure."""

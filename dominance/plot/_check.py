@@ -10,14 +10,21 @@ from dominance._summaries.bands import name_limits
 from dominance._summaries.check import name_excess, show_limits, show_tolerance
 from dominance._types import Axes, Canvas
 from dominance.plot._axis import set_value_axis
-from dominance.plot._display import DARK_ORANGE, GREEN, GREY, VERMILION, Display, step_style
+from dominance.plot._display import (
+    DARK_ORANGE,
+    GREEN,
+    GREY,
+    VERMILION,
+    ResultDisplay,
+    step_style,
+)
 from dominance.plot._text import Label, cite
 
 # Each verdict has a sign as well as a colour, for readers who cannot tell the colours apart.
 _BADGES = {"pass": ("✓", GREEN), "fail": ("✗", VERMILION), "inconclusive": ("?", DARK_ORANGE)}
 
 
-class CheckDisplay(Display):
+class CheckDisplay(ResultDisplay[CheckResult]):
     """The gap at each threshold, whose limits must stay below the tolerance for a pass.
 
     Attributes
@@ -25,8 +32,7 @@ class CheckDisplay(Display):
     ax_, figure_, line_, band_, tolerance_line_, badge_ : matplotlib objects
     """
 
-    def __init__(self, result: CheckResult) -> None:
-        self.result = result
+    _source = "result_", CheckResult
 
     def plot(self, ax: Canvas = None) -> Self:
         result = self.result

@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from dominance._decision.result import DominanceResult
+from dominance._decision.setting import Described
 from dominance._decision.verdict import find_verdict
 from dominance._formatting import format_amount
 from dominance._samples.samples import Samples
@@ -93,6 +94,20 @@ class Display(ABC):
         return np.ravel(
             self._use_axes(ax, (6.4, 5.8), nrows=2, sharex=sharex, height_ratios=[3, 2])
         )
+
+
+Shown = TypeVar("Shown", bound=Described)
+
+
+class ResultDisplay(Display, Generic[Shown]):
+    """A display that needs nothing but a result."""
+
+    def __init__(self, result: Shown) -> None:
+        self.result = result
+
+    @classmethod
+    def _from_result(cls, result: Shown) -> Self:
+        return cls(result)
 
 
 def _halve(ax: Axes, sharex: bool) -> np.ndarray:

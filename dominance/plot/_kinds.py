@@ -4,7 +4,6 @@ from typing import Literal
 
 from dominance._decision.result import DominanceResult
 from dominance._parameters import check_choice
-from dominance._types import Canvas
 from dominance.plot._balance import BalanceDisplay
 from dominance.plot._cdf import CDFDisplay
 from dominance.plot._display import Display
@@ -32,9 +31,3 @@ def make_display(
     display = _KINDS[kind]._from_result(result)
     display.reverse = reverse
     return display
-
-
-def plot_result(
-    result: DominanceResult, kind: str | None, ax: Canvas, reverse: DominanceResult | None = None
-) -> Display:
-    return make_display(result, kind, reverse).plot(ax=ax)

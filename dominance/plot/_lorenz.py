@@ -12,7 +12,7 @@ from dominance.plot._display import (
     BLUE,
     GREY,
     ORANGE,
-    Display,
+    ResultDisplay,
     describe_outcome,
     distributions_of,
     mark_contact,
@@ -22,7 +22,7 @@ from dominance.plot._display import (
 from dominance.plot._text import Label, shorten
 
 
-class LorenzDisplay(Display):
+class LorenzDisplay(ResultDisplay[DominanceResult]):
     """Both Lorenz curves and, below them, the second minus the first.
 
     Under the null the difference is nowhere positive. Make one with `from_estimator`, from a
@@ -50,9 +50,6 @@ class LorenzDisplay(Display):
     Barrett, G. F., Donald, S. G. and Bhattacharya, D. (2014). Consistent nonparametric tests for
     Lorenz dominance. Journal of Business and Economic Statistics 32, 1-13.
     """
-
-    def __init__(self, result: DominanceResult) -> None:
-        self.result = result
 
     @classmethod
     def _from_result(cls, result: DominanceResult) -> Self:

@@ -8,11 +8,11 @@ from dominance._decision.bands import NonDominanceResult
 from dominance._summaries.tables import format_pvalue
 from dominance._types import Canvas
 from dominance.plot._axis import set_value_axis
-from dominance.plot._display import GREY, SKY, VERMILION, Display, step_style
+from dominance.plot._display import GREY, SKY, VERMILION, ResultDisplay, step_style
 from dominance.plot._text import Label, cite
 
 
-class NonDominanceDisplay(Display):
+class NonDominanceDisplay(ResultDisplay[NonDominanceResult]):
     """The first sample's lead in standard errors, which must clear a line over the whole range.
 
     Make one with `from_estimator`, from a `NonDominanceTest`.
@@ -40,13 +40,6 @@ class NonDominanceDisplay(Display):
     """
 
     _source = "result_", NonDominanceResult
-
-    def __init__(self, result: NonDominanceResult) -> None:
-        self.result = result
-
-    @classmethod
-    def _from_result(cls, result: NonDominanceResult) -> Self:
-        return cls(result)
 
     def plot(self, ax: Canvas = None) -> Self:
         result = self.result

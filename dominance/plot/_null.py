@@ -7,11 +7,11 @@ import numpy as np
 from dominance._decision.result import DominanceResult
 from dominance._messages import Message, Option
 from dominance._types import Canvas
-from dominance.plot._display import SKY, VERMILION, Display, describe_outcome
+from dominance.plot._display import SKY, VERMILION, ResultDisplay, describe_outcome
 from dominance.plot._text import Label
 
 
-class NullDistributionDisplay(Display):
+class NullDistributionDisplay(ResultDisplay[DominanceResult]):
     """A histogram of the draws, with the statistic and the critical value.
 
     Parameters
@@ -30,13 +30,6 @@ class NullDistributionDisplay(Display):
     -----
     The formulas are under "From draws to a decision" in :doc:`/methods`.
     """
-
-    def __init__(self, result: DominanceResult) -> None:
-        self.result = result
-
-    @classmethod
-    def _from_result(cls, result: DominanceResult) -> Self:
-        return cls(result)
 
     def plot(self, ax: Canvas = None) -> Self:
         result, draws = self.result, self.result.null_distribution
