@@ -3,6 +3,7 @@
 import inspect
 import re
 import shlex
+import tomllib
 
 import numpy as np
 import pandas as pd
@@ -89,3 +90,12 @@ def test_the_table_of_what_works_agrees_with_real_fits(two, rng, label):
         else:
             with pytest.raises(ValueError, match="cannot be combined"):
                 method.fit(*two, **design)
+
+
+def test_the_bundled_data_have_a_notice_that_the_metadata_declares():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    (notice,) = (ROOT / name for name in project["license-files"] if name != "LICENSE")
+    data_files = [path.name for path in notice.parent.glob("*.gz")]
+    terms = notice.read_text("utf-8")
+    assert len(data_files) == 2
+    assert all(name in terms for name in [*data_files, project["license"].split()[-1]])
