@@ -66,6 +66,13 @@ class DominanceTest(Exports, TwoSampleEstimator):
             covariates' standardised differences. By default, the curve that this test's statistic
             is read from.
         ax : matplotlib Axes (two for "cdf"), default=None
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is not installed.
+        ValueError
+            If this fit has no such plot, as with "balance" without covariates.
         """
         check_is_fitted(self)
         return make_display(self.result_, kind).plot(ax=ax)

@@ -81,6 +81,24 @@ class DominanceEstimator(Configurable, ABC):
         Returns
         -------
         self
+
+        Raises
+        ------
+        ValueError
+            If a parameter or the data are invalid, or if the method cannot take this design. The
+            message names the cause. A failed fit leaves no earlier results behind.
+        dominance.exceptions.NotNumericError
+            If a sample holds text or other values without an order. It is a ValueError too.
+        TypeError
+            If a parameter or an argument is of the wrong type.
+        ImportError
+            If the automatic block length is needed, and the `timeseries` extra is not installed.
+
+        Warns
+        -----
+        DominanceWarning
+            If an answer was computed but may not hold its level, as with very few rows or
+            clusters. The message says what to do; see "Warnings and errors" in :doc:`/guide`.
         """
         self._forget()
         design = {"sample_weight": sample_weight, "clusters": clusters, "strata": strata}

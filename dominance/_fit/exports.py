@@ -17,19 +17,43 @@ class Exports(ABC):
     """
 
     def to_csv(self, path: FilePath | None = None) -> str:
-        """The table as CSV, at full precision."""
+        """The table as CSV, at full precision.
+
+        Raises
+        ------
+        OSError
+            If `path` cannot be written. A file that is there already is left as it was.
+        """
         return save_text(tables.to_csv(table_of(self)[0]), path)
 
     def to_markdown(self, path: FilePath | None = None, *, publication: bool = False) -> str:
-        """The table as Markdown; with `publication`, as a paper would print it."""
+        """The table as Markdown; with `publication`, as a paper would print it.
+
+        Raises
+        ------
+        OSError
+            If `path` cannot be written. A file that is there already is left as it was.
+        """
         return save_text(tables.to_markdown(*table_of(self, publication)), path)
 
     def to_html(self, path: FilePath | None = None, *, publication: bool = False) -> str:
-        """The table as HTML; with `publication`, as a paper would print it."""
+        """The table as HTML; with `publication`, as a paper would print it.
+
+        Raises
+        ------
+        OSError
+            If `path` cannot be written. A file that is there already is left as it was.
+        """
         return save_text(tables.to_html(*table_of(self, publication)), path)
 
     def to_latex(self, path: FilePath | None = None, *, publication: bool = False) -> str:
-        """The table as a LaTeX tabular; with `publication`, as a paper would print it."""
+        """The table as a LaTeX tabular; with `publication`, as a paper would print it.
+
+        Raises
+        ------
+        OSError
+            If `path` cannot be written. A file that is there already is left as it was.
+        """
         return save_text(tables.to_latex(*table_of(self, publication)), path)
 
     @abstractmethod

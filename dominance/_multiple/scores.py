@@ -32,6 +32,16 @@ def dominance_scores(
     -------
     scores, pvalues : ndarray of shape (n_features,)
 
+    Raises
+    ------
+    ValueError
+        If a column cannot be tested. A note on the error says which column it is.
+
+    Warns
+    -----
+    DominanceWarning
+        If a column's p-value may not hold its level, as for a single test.
+
     Examples
     --------
     >>> import numpy as np

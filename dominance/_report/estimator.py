@@ -152,7 +152,15 @@ class DominanceReport(TwoSampleEstimator):
         return plot_findings(findings_of(self), kind, ax)
 
     def to_html(self, path: FilePath | None = None, *, notes: Sequence[str] = ()) -> str:
-        """One self-contained page, with figures and any `notes`; also saved to `path` if given."""
+        """One self-contained page, with figures and any `notes`; also saved to `path` if given.
+
+        Raises
+        ------
+        OSError
+            If `path` cannot be written. A file that is there already is left as it was.
+        ImportError
+            If matplotlib, which draws the figures, is not installed.
+        """
         return save_text(render_page([findings_of(self)], notes), path)
 
     def _set_up(self) -> Setup:

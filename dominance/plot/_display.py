@@ -58,7 +58,17 @@ class Display(ABC):
         ax: Canvas = None,
         **fit_params: Any,
     ) -> Self:
-        """Plot a fitted estimator (or a pipeline that ends in one), or a clone fitted to X, y."""
+        """Plot a fitted estimator (or a pipeline that ends in one), or a clone fitted to X, y.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the estimator is not fitted, and no data are given.
+        TypeError
+            If this display is not for that kind of estimator.
+        ImportError
+            If matplotlib is not installed.
+        """
         if X is not None:
             estimator = clone(estimator).fit(X, y, **fit_params)
         if hasattr(estimator, "steps"):

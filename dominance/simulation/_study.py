@@ -101,6 +101,21 @@ def run_study(
     verbose : bool, default=False
         Whether to show a progress bar.
 
+    Returns
+    -------
+    StudyResult
+
+    Raises
+    ------
+    ValueError
+        If a design gives data that a test refuses, or if the `checkpoint` belongs to another study
+        or is damaged. That file is left as it is.
+
+    Warns
+    -----
+    DominanceWarning
+        If a design in the `checkpoint` is run again, because a later release corrected its test.
+
     Examples
     --------
     >>> from dominance.simulation import PPDesign
