@@ -1,7 +1,7 @@
 """Speed beside the last release's: `python -m benchmarks.against_release [SECTION ...]`.
 
 A shared machine's speed drifts within seconds, so two live processes take turns fit by fit, and
-each figure is the median of the neighbours' ratios.
+each figure is the median of the neighbours' ratios. The variable BASELINE names another commit.
 """
 
 import io
@@ -20,7 +20,7 @@ from scipy import stats
 
 from benchmarks.report import ROOT, run_sections
 
-RELEASE = "5cdd042"
+RELEASE = os.environ.get("BASELINE", "5cdd042")
 Row = tuple[str, float, float, float, float]
 # The package is imported from the first folder, and the release's own benchmarks from the second.
 PREAMBLE = """
@@ -58,10 +58,10 @@ race(*works.values(), rounds=1)
 REPORTS = """
 new, old = continuous((49_000, 49_000))
 cases = {"equal": [new, old], "a tail crosses": [np.where(new < 0.04, 0, 1.1 * new), old]}
-works = {
-    f"Report, 49,000 a sample, {name}": fit(dominance.DominanceReport, pair)
-    for name, pair in cases.items()
-}
+cases = {f"49,000 a sample, {name}": pair for name, pair in cases.items()}
+for n in (500, 20_000):
+    cases[f"{n:,} a sample, crossing"] = [rng.lognormal(0.1, 1.2, n), rng.lognormal(0, 1, n)]
+works = {f"Report, {name}": fit(dominance.DominanceReport, pair) for name, pair in cases.items()}
 race(*(fit(dominance.DominanceReport, pair, n_bootstrap=200) for pair in cases.values()), rounds=1)
 """
 READING = """

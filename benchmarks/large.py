@@ -27,6 +27,7 @@ from dominance import (
     BinnedBootstrap,
     CombinedTest,
     DominanceBands,
+    DominanceReport,
     LSWTest,
     NonDominanceTest,
     ReplicateWeights,
@@ -178,6 +179,26 @@ def reading() -> Iterator[Row]:
             yield case, ours, ours / theirs, f"times pandas.{read.__name__}"
 
 
+def crossing_samples(n: int) -> list[np.ndarray]:
+    """Their cdfs cross, so a report has most to do: it also tries the second order."""
+    rng = np.random.default_rng(0)
+    return [rng.lognormal(0.1, 1.2, n), rng.lognormal(0, 1, n)]
+
+
+def crossing_memory(n: int) -> float:
+    fit(DominanceReport, crossing_samples(60_000), n_bootstrap=100)()
+    return measure(fit(DominanceReport, crossing_samples(n)))[1] / (2 * n)
+
+
+def crossing() -> Iterator[Row]:
+    for power, rounds in [(6, 9), (7, 2)]:
+        data, case = crossing_samples(10**power), f"Report, crossing, 10**{power} a sample"
+        works = fit(DominanceReport, data), fit(WMWDominanceTest, data, **BINNED)
+        ours, one = race(*works, rounds=rounds)
+        yield case, ours, ours / one, "times one binned WMW fit"
+        yield case, ours, alone(crossing_memory, 10**power), "bytes per value"
+
+
 def report() -> Iterator[Row]:
     rng, n = np.random.default_rng(0), MILLION // 2
     slowdown = np.where(rng.random(n) < 0.004, 8, 1)
@@ -209,6 +230,6 @@ if __name__ == "__main__":
     with threadpool_limits(1):
         run_sections(
             "large",
-            [binned, ten_million, combined, covariates, replicates, reading, report],
+            [binned, ten_million, combined, covariates, replicates, reading, crossing, report],
             ["case", "seconds", "value", "unit"],
         )
