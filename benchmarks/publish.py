@@ -16,6 +16,7 @@ from benchmarks.pages import PAGES, run_page
 from benchmarks.report import FIGURES
 from benchmarks.summaries import (
     agreement,
+    calibrated_power,
     check_random,
     check_speed,
     covariates_power,
@@ -26,6 +27,8 @@ from benchmarks.summaries import (
     ranges,
     read,
     speed,
+    speed_of_others,
+    speed_of_peers,
 )
 from dominance._summaries.tables import to_markdown
 from dominance.plot import RejectionRateDisplay
@@ -38,6 +41,9 @@ def build_table(name: str) -> pd.DataFrame:
         "false_rejections": false_rejections,
         "agreement": agreement,
         "speed": speed,
+        "speed_of_others": speed_of_others,
+        "speed_of_peers": speed_of_peers,
+        "calibrated_power": calibrated_power,
         "power": power,
         "level_promise": level.promise,
         "level_worst": level.worst_designs,

@@ -93,7 +93,7 @@ def ties() -> Iterator[Row]:
 def threads() -> Iterator[Row]:
     for name, test in TESTS.items():
         one, two = (fit(test, continuous(), n_jobs=n) for n in (1, 2))
-        yield versus(name, "one thread / two threads", one, two, rounds=11)
+        yield versus(name, "two threads / one thread", two, one, rounds=11)
 
 
 def scaling() -> Iterator[Row]:

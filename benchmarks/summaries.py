@@ -10,6 +10,29 @@ from dominance._summaries.tables import Figure, map_cells
 MAIN_TESTS = ["WMW", "Donald-Hsu", "LSW"]
 # A rate above this misses the 5% level by more than 2.5 points.
 FAILING = 7.5
+# The stored names of the tests and ratios in the main table of speeds, and the words for them.
+SPEED_TESTS = {
+    "WMW": "WMW",
+    "WMW, tau=inf": "standard WMW",
+    "Donald-Hsu": "Donald-Hsu",
+    "Barrett-Donald": "Barrett-Donald",
+    "LSW": "LSW",
+}
+SPEED_RATIOS = {
+    "fit / NumPy's index drawing": "A whole fit, against NumPy only drawing the rows' numbers",
+    "CPS earnings / continuous": "Real earnings, with ties, against continuous values",
+    "weighted and clustered / plain": "Weights and clusters, against plain rows",
+    "12 covariates / weighted": "Twelve covariates, against weights alone",
+    "order 2 / order 1": "Second order, against first",
+    "calibrated / bootstrap": "The calibrated permutation, against the bootstrap",
+    "two threads / one thread": "Two threads, against one",
+    "time per value per draw, 10**6 / 10**5 values": (
+        "For each value and resample: a million values a sample, against 100,000"
+    ),
+    "10**6 values: five-point, 10,000 draws / continuous, 1,000": (
+        "A million ratings, against a million continuous values with a tenth of the resamples"
+    ),
+}
 
 
 def read(name: str) -> pd.DataFrame:
@@ -74,7 +97,10 @@ def failures() -> pd.DataFrame:
         if wrong > FAILING
     ]
     # Whether these get a warning follows from the design itself.
+    papers_tau = read("tau").set_index(["n1", "rho"])["beare-clarke"]
     rows += [
+        ("the paper's tau, 500 pairs with correlation 0.99", papers_tau[500, 0.99], "always"),
+        ("the paper's tau, 2,000 pairs with correlation 0.9", papers_tau[2000, 0.9], "always"),
         (
             "the bootstrap, with 5 values in each sample, or 10 beside 200",
             read("small_samples").query("n1 <= 10")["WMW"].max(),
@@ -145,6 +171,7 @@ def check_speed() -> pd.DataFrame:
 def power() -> pd.DataFrame:
     """Every test's power, and the most by which it falls short of the best on any design."""
     table = read("tails_power").drop(columns="repetitions").set_index("design")
+    table = table.rename(columns={"Delta": "Numerical delta"})
     table.loc["largest shortfall from the best"] = table.rsub(table.max(axis=1), axis=0).max()
     return map_cells(
         table, lambda rate: Figure("" if np.isnan(rate) else f"{rate:.0f}")
@@ -152,10 +179,36 @@ def power() -> pd.DataFrame:
 
 
 def speed() -> pd.DataFrame:
-    cells = read("speed")
-    shown = cells["ratio"].map(lambda ratio: f"{ratio:,.0f}" if ratio > 15 else f"{ratio:.2f}")
-    listed = (cells["test"] + " " + shown).groupby(cells["ratio_of"], sort=False).agg("; ".join)
-    return listed.rename_axis("ratio").reset_index(name="measured")
+    """The ratios that were measured for all of the main tests, with a column for each."""
+    cells = read("speed").query("test in @SPEED_TESTS and ratio_of in @SPEED_RATIOS")
+    table = cells.pivot_table("ratio", "ratio_of", "test", sort=False).round(2)
+    table = table.loc[list(SPEED_RATIOS), list(SPEED_TESTS)]
+    table = table.rename(index=SPEED_RATIOS, columns=SPEED_TESTS)
+    shown = map_cells(table, lambda ratio: Figure("" if np.isnan(ratio) else f"{ratio:.2f}"))
+    return shown.rename_axis("time, as a multiple (less is better)").reset_index()
+
+
+def speed_of_others() -> pd.DataFrame:
+    cells = read("speed").query("ratio_of == 'fit / WMW fit'")[["test", "ratio"]].round(1)
+    return cells.set_axis(["estimator", "time, as a multiple of WMW's"], axis=1)
+
+
+def speed_of_peers() -> pd.DataFrame:
+    cells = read("speed").query("ratio_of.str.startswith('per draw')")
+    return pd.DataFrame(
+        {
+            "test": cells["test"].replace(SPEED_TESTS),
+            "peer": cells["ratio_of"].str.split().str[2],
+            "times faster for each resample": cells["ratio"].map("{:.2g}".format).astype(float),
+        }
+    )
+
+
+def calibrated_power() -> pd.DataFrame:
+    cells = read("calibrated_power").round({"WMW": 1, "WMW, bootstrap": 1})
+    cells["design"] = cells["design"].str.removesuffix("_alternative")
+    names = {"n1": "rows a sample", "rho": "correlation of the pairs", "WMW": "calibrated"}
+    return cells.rename(columns={**names, "WMW, bootstrap": "bootstrap"})
 
 
 def ranges(name: str, pattern: str) -> pd.DataFrame:

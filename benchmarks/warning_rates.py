@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from benchmarks.coverage import SERIES, rows, series
+from benchmarks.coverage import SERIES, series
 from benchmarks.designs import SHAPES, clustered, selected
 from benchmarks.report import repeat, run_studies
 from dominance import DominanceBands, DonaldHsuTest, WMWDominanceTest
@@ -79,13 +79,10 @@ def dependence_warnings() -> pd.DataFrame:
 
 
 def failure_warnings() -> pd.DataFrame:
-    papers_tau = WMWDominanceTest(tau="beare-clarke", paired=True)
     cases = {
         "sampling weights left out": (lambda rng: selected(rng, False), WMWDominanceTest()),
         "WMW, AR(1) at 0.9, n = 300": (series(0.9, 300), WMWDominanceTest(**SERIES)),
         "bands, AR(1) at 0.9, n = 300": (series(0.9, 300), DominanceBands(**SERIES)),
-        "the paper's tau, pairs, rho 0.99": (rows(500, rho=0.99), papers_tau),
-        "the paper's tau, pairs, rho 0.9, n = 2,000": (rows(2000, rho=0.9), papers_tau),
     }
     return repeat("failure_warnings", judge, cases, 500)
 
