@@ -28,11 +28,11 @@ from dominance import (
 from dominance._bands.band_limits import find_bands
 from dominance._fit.base import fit_together
 from dominance._fit.setup import setup_of
+from dominance._messages import collecting_warnings
 from dominance._parameters import resolve_seed
 from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
 from dominance.datasets import load_cps_earnings
-from dominance.exceptions import collecting_warnings
 
 DRAWS = 399
 FEWER_DRAWS = 199

@@ -4,8 +4,17 @@ Both classes are strings that read as a Python user would write them. The comman
 `Option` up, and prints its flag instead. An f-string would lose the options, so join by `Message`.
 """
 
-from collections.abc import Callable
-from typing import Self
+import inspect
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from dominance.exceptions import DominanceWarning
 
 
 class Message(str):
@@ -40,3 +49,49 @@ def respell(text: str, spell: Callable[[Option], str]) -> str:
     if isinstance(text, Option):
         return spell(text)
     return "".join(respell(p, spell) for p in text.parts) if isinstance(text, Message) else text
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Values as they appear in a message."""
+    shown = [repr(plain(item)) for _, item in zip(range(most + 1), items, strict=False)]
+    return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
+
+
+def plain(item: Any) -> Any:
+    """A NumPy scalar as the Python one, which prints without its type."""
+    return item.item() if isinstance(item, np.generic) else item
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """The messages of the warnings that are issued meanwhile, each of which is issued once.
+
+    A collection that was already under way gets them too.
+    """
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+        if (outer := _collected.get()) is not None:
+            outer += [message for message in messages if message not in outer]
+
+
+def warn(*parts: str) -> None:
+    """Issue a `DominanceWarning` of this `Message`, which points at the user's own line."""
+    message = Message(*parts)
+    if (messages := _collected.get()) is not None:
+        if message in messages:
+            return
+        messages.append(message)
+    package = Path(__file__).parent
+    frame = inspect.currentframe()
+    level = 1
+    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(package):
+        frame = frame.f_back
+        level = level + 1
+    warnings.warn(message, DominanceWarning, stacklevel=level)

@@ -1,16 +1,8 @@
 """The package's warnings and errors."""
 
-import inspect
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from importlib import import_module, metadata
-from pathlib import Path
 from types import ModuleType
-
-from dominance._messages import Message
 
 __all__ = ["DominanceWarning", "NotNumericError"]
 
@@ -21,41 +13,6 @@ class DominanceWarning(UserWarning):
 
 class NotNumericError(ValueError, TypeError):
     """A sample holds text, complex numbers or other values that have no numeric order."""
-
-
-_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
-
-
-@contextmanager
-def collecting_warnings() -> Iterator[list[str]]:
-    """The messages of the warnings that are issued meanwhile, each of which is issued once.
-
-    A collection that was already under way gets them too.
-    """
-    messages: list[str] = []
-    token = _collected.set(messages)
-    try:
-        yield messages
-    finally:
-        _collected.reset(token)
-        if (outer := _collected.get()) is not None:
-            outer += [message for message in messages if message not in outer]
-
-
-def warn(*parts: str) -> None:
-    """Issue a `DominanceWarning` of this `Message`, which points at the user's own line."""
-    message = Message(*parts)
-    if (messages := _collected.get()) is not None:
-        if message in messages:
-            return
-        messages.append(message)
-    package = Path(__file__).parent
-    frame = inspect.currentframe()
-    level = 1
-    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(package):
-        frame = frame.f_back
-        level = level + 1
-    warnings.warn(message, DominanceWarning, stacklevel=level)
 
 
 def import_extra(module: str, extra: str, purpose: str, least: tuple[int, ...] = ()) -> ModuleType:

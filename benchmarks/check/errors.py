@@ -11,7 +11,7 @@ from benchmarks.level.rates import NOT_WRONG, STAGES, is_doubtful, summarise, ta
 from benchmarks.level.sampling import Clusters, Rows, Series, Survey
 from benchmarks.report import repeat, screen
 from dominance import NonInferiorityCheck
-from dominance.exceptions import collecting_warnings
+from dominance._messages import collecting_warnings
 
 TIMES = Outcome("lognormal", 0.3, greater_is_better=False)
 # Of these, 30% are events. A shift of 0.0286 makes that 31%.

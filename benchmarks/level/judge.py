@@ -29,11 +29,11 @@ from dominance._fit.drawing import draw_all
 from dominance._fit.estimator import SHARED
 from dominance._fit.procedure import Procedure
 from dominance._fit.setup import setup_of
+from dominance._messages import collecting_warnings
 from dominance._report.differences import MeasureDifference
 from dominance._report.parts import choose_parts, fit_parts, warn_of_parts
 from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
-from dominance.exceptions import collecting_warnings
 
 # With this many draws, an exact test rejects exactly 5% of the time.
 DRAWS = 199

@@ -10,10 +10,9 @@ from dominance._balancing.covariates import pool_covariates, refuse_if_no_covari
 from dominance._balancing.overlap import check_overlap, find_matched_rows
 from dominance._balancing.pool import Pool, end_to_end
 from dominance._balancing.search import Found, find_weights
-from dominance._messages import Message, Option
+from dominance._messages import Message, Option, listing, plain
 from dominance._samples.adjustment import BalancedRows
 from dominance._samples.balance import Balance
-from dominance._samples.columns import listing, plain
 from dominance._samples.dataset import Dataset, Rows
 from dominance._types import UserLabel
 

@@ -9,13 +9,12 @@ import numpy as np
 from dominance._curves.difference import observed_difference
 from dominance._decision.bands import NonDominanceResult
 from dominance._fit.setup import Setup
-from dominance._samples.columns import plain
+from dominance._messages import plain, warn
 from dominance._samples.samples import Samples
 from dominance._standard_errors.measuring import measure_spreads
 from dominance._standard_errors.spread import Spread
 from dominance._standard_errors.thresholds import Thresholds
 from dominance._types import Ends, Threshold, UserData, UserLabel
-from dominance.exceptions import warn
 
 # The central ranges that are tried, by the share left out on either side.
 _TAILS = np.append(np.arange(450, 0, -5), 1) / 1000

@@ -6,8 +6,8 @@ from dominance._check.gap import Gap
 from dominance._check.sizes import find_sizes_needed
 from dominance._curves.rounding import find_largest, find_run_around
 from dominance._decision.check import CheckResult, CheckVerdict
+from dominance._messages import plain
 from dominance._samples.allowance import Allowance
-from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
 from dominance._types import Fields
 

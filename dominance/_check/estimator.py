@@ -16,6 +16,7 @@ from dominance._diagnostics.balance import check_leverage
 from dominance._fit.exports import Exports
 from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator, keep_result
+from dominance._messages import warn
 from dominance._parameters import check_flag, check_number, resolve_seed
 from dominance._samples.allowance import Allowance
 from dominance._samples.forms import FitInput
@@ -23,7 +24,6 @@ from dominance._samples.orienting import find_precision
 from dominance._summaries.check import publish_check, summarise_check
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
-from dominance.exceptions import warn
 from dominance.plot import Display
 from dominance.plot._balance import plot_or_balance
 from dominance.plot._check import CheckDisplay

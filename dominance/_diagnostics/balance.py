@@ -8,11 +8,10 @@ from scipy import special, stats
 from dominance._balancing.pool import Pool
 from dominance._balancing.weighting import Balanced
 from dominance._diagnostics.overlap import warn_of_gaps, warn_of_ranges
-from dominance._messages import Message, Option
+from dominance._messages import Message, Option, warn
 from dominance._samples.balance import NEGLIGIBLE_DIFFERENCE, name_covariate
 from dominance._samples.dataset import Dataset
 from dominance._samples.samples import Samples
-from dominance.exceptions import warn
 
 # Few rows carry the weight if balancing leaves them worth fewer than this many, having cost at
 # least a quarter; or if it leaves this share of their worth. See the study `covariates_failures`.

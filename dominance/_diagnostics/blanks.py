@@ -4,10 +4,8 @@ import numpy as np
 from scipy import special, stats
 
 from dominance._formatting import format_percent
-from dominance._messages import Option
-from dominance._samples.columns import listing
+from dominance._messages import Option, listing, warn
 from dominance._samples.dataset import Dataset, Rows
-from dominance.exceptions import warn
 
 # Blanks fall unevenly if chance would split them so with less than this probability.
 _CHANCE = 0.002

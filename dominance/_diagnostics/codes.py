@@ -5,8 +5,7 @@ import re
 import numpy as np
 
 from dominance._balancing.pool import Pool
-from dominance._messages import Option
-from dominance.exceptions import warn
+from dominance._messages import Option, warn
 
 # The digits of the usual codes for missing: 99, 998, 8888 or 77, with any sign or decimal point.
 _CODE = re.compile(r"9*[6-9]|8+|7+")

@@ -11,10 +11,8 @@ from dominance._diagnostics.dependence import (
     warn_of_persistence,
     warn_of_trend,
 )
-from dominance._messages import Option
-from dominance._samples.columns import listing
+from dominance._messages import Option, listing, warn
 from dominance._samples.dataset import Dataset, Rows
-from dominance.exceptions import warn
 from dominance.resampling._resampling import Resampling
 from dominance.resampling._stationary import StationaryBootstrap
 

@@ -3,10 +3,8 @@
 import numpy as np
 from scipy import stats
 
-from dominance._messages import Option
-from dominance._samples.columns import listing
+from dominance._messages import Option, listing, warn
 from dominance._samples.dataset import Dataset, Rows
-from dominance.exceptions import warn
 from dominance.resampling._neighbours import correlate_neighbours, find_effective_length
 
 # Patterns in the order of rows show in this many, and not in fewer than this many.

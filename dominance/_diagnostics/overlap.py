@@ -9,9 +9,8 @@ from dominance._balancing.covariates import Covariate
 from dominance._balancing.pool import Pool
 from dominance._balancing.search import Found
 from dominance._formatting import format_amount, format_exactly, format_percent, roundest_between
-from dominance._messages import Option
+from dominance._messages import Option, warn
 from dominance._samples.balance import name_covariate
-from dominance.exceptions import warn
 
 # These are from the study `covariates_random` in the benchmarks.
 # Some rows always lie beyond a group's last one. How many is judged from this many of its last.

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from dominance._messages import Message, Option
+from dominance._messages import Message, Option, warn
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import MOST_SKEWNESS, find_clear_skewness
-from dominance.exceptions import warn
 from dominance.resampling._plan import DrawPlan
 
 # These limits were chosen with `benchmarks.level`, whose hard designs include some just above them.

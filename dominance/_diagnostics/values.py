@@ -3,9 +3,8 @@
 import numpy as np
 
 from dominance._decision.setting import name_order
-from dominance._messages import Option
+from dominance._messages import Option, warn
 from dominance._samples.samples import Samples
-from dominance.exceptions import warn
 
 # A change in sqrt(T) D that can move a statistic.
 _LEAST_EXCURSION = 0.1

@@ -11,7 +11,7 @@ from dominance._files.names import tidy
 from dominance._files.spelling import is_text
 from dominance._files.summaries import check_row_names
 from dominance._files.table import CHUNK, ReadOptions
-from dominance._samples.columns import listing
+from dominance._messages import listing
 
 _CHUNK_CELLS = 2**20
 _MOST_FOOTNOTES = 30

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from dominance._files.names import find_name, fold, locate, tidy
 from dominance._files.spelling import is_number, is_text
 from dominance._files.table import ReadOptions
-from dominance._samples.columns import listing
+from dominance._messages import listing
 
 LOOK_AHEAD = 200
 MOST_COLUMNS = 250_000

@@ -12,9 +12,8 @@ from dominance._files.column import FileColumn
 from dominance._files.missing import find_missing_labels
 from dominance._files.names import fold, suggest, tidy
 from dominance._files.table import ReadOptions
-from dominance._samples.columns import listing
+from dominance._messages import listing, warn
 from dominance._types import UserLabel, UserLabels
-from dominance.exceptions import warn
 
 _WHOLE = re.compile(r"([-+]?[0-9]+)(?:[.,]0{1,2})?")
 _FRACTION = re.compile(r"[-+]?[0-9]*\.[0-9]+")

@@ -8,7 +8,7 @@ from datetime import datetime
 
 import numpy as np
 
-from dominance._samples.columns import listing
+from dominance._messages import listing
 
 _MOST_SUGGESTED = 20_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))

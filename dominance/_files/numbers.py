@@ -25,7 +25,7 @@ from dominance._files.spelling import (
 )
 from dominance._files.summaries import check_sums
 from dominance._files.table import CodedColumn, ReadOptions, Table, TextColumn
-from dominance._samples.columns import listing
+from dominance._messages import listing
 
 _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}

@@ -24,7 +24,7 @@ from dominance._files.header import (
 )
 from dominance._files.names import find_name, suggest
 from dominance._files.table import ReadOptions, Table, reading
-from dominance._samples.columns import listing
+from dominance._messages import listing
 from dominance.exceptions import import_extra
 
 # The reader holds every cell up to the last row and column in use, the empty ones too.

@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from typing import Any
 
-from dominance._samples.columns import listing
+from dominance._messages import listing
 
 # Tables shrink 3 to 30 times. Up to the allowance, any ratio is taken.
 MOST_EXPANSION = 200

@@ -13,11 +13,10 @@ from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator, keep_result
 from dominance._functionals.contact_bins import find_contact_places
 from dominance._functionals.statistic import Prepared, Statistic
-from dominance._messages import Option
+from dominance._messages import Option, warn
 from dominance._samples.samples import Samples
 from dominance._standard_errors.long_tails import find_exposure, widen_for_skewness
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
-from dominance.exceptions import warn
 from dominance.resampling._plan import Bins, DrawPlan
 
 

@@ -14,6 +14,7 @@ from dominance._fit.two_samples import TwoSampleEstimator, keep_result
 from dominance._functionals.minimum_p import MinimumP
 from dominance._functionals.statistic import Prepared, Statistic
 from dominance._identity import key_of
+from dominance._messages import collecting_warnings
 from dominance._methods.donald_hsu import DonaldHsuTest
 from dominance._methods.lorenz_dominance import LorenzDominanceTest
 from dominance._methods.max_t import MaxTTest
@@ -21,7 +22,6 @@ from dominance._methods.wmw import WMWDominanceTest
 from dominance._samples.samples import Samples
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
-from dominance.exceptions import collecting_warnings
 from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Resampling
 

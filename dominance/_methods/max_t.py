@@ -14,8 +14,8 @@ from dominance._functionals.standardised import (
     StandardisedByPermutation,
 )
 from dominance._functionals.statistic import Prepared, Statistic, tau_growth
+from dominance._messages import plain
 from dominance._parameters import check_tau
-from dominance._samples.columns import plain
 from dominance._samples.samples import Samples
 from dominance._standard_errors.tail_weights import widen_for_heavy_rows
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresholds

@@ -19,11 +19,10 @@ from dominance._fit.procedure import Procedure
 from dominance._functionals.area import area_statistic, with_asymptotic_law, with_plain_permutations
 from dominance._functionals.pp_plot import PlotByPiece, PlotByPoint, PPPlot
 from dominance._functionals.statistic import Statistic, log_log, tau_growth
-from dominance._messages import Message, Option
+from dominance._messages import Message, Option, warn
 from dominance._parameters import check_choice, check_eta, check_number
 from dominance._samples.samples import Samples
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
-from dominance.exceptions import warn
 from dominance.resampling._calibrated import CalibratedPermutation
 from dominance.resampling._permutation import PlainPermutation
 from dominance.resampling._plan import DrawPlan

@@ -15,6 +15,7 @@ from dominance._fit.members import HoldsTests, Tests, name_tests
 from dominance._fit.procedure import Procedure
 from dominance._fit.setup import setup_of
 from dominance._identity import key_of
+from dominance._messages import warn
 from dominance._methods import make_test, usual_names
 from dominance._multiple.base import MultipleTest
 from dominance._parameters import check_order, resolve_seed
@@ -24,7 +25,6 @@ from dominance._summaries.publication import publish_tests
 from dominance._summaries.several import summarise_comparison
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
-from dominance.exceptions import warn
 from dominance.plot import Display
 from dominance.plot._kinds import PlotKind, make_display
 from dominance.resampling._resampling import Resampling

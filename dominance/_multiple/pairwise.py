@@ -17,11 +17,10 @@ from dominance._decision.result import DominanceResult
 from dominance._decision.table import tabulate
 from dominance._fit.base import DominanceTest, fit_both_ways
 from dominance._fit.setup import setup_of
-from dominance._messages import Message, Option
+from dominance._messages import Message, Option, listing, warn
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._multiple.base import MultipleTest
 from dominance._parameters import check_choice, resolve_seed
-from dominance._samples.columns import listing
 from dominance._samples.dataset import Rows
 from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
@@ -38,7 +37,6 @@ from dominance._types import (
     UserLabel,
     UserLabels,
 )
-from dominance.exceptions import warn
 from dominance.plot import Display, PairwiseDisplay
 from dominance.plot._balance import plot_or_balance
 from dominance.resampling._progress import Progress

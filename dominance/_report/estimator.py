@@ -17,6 +17,7 @@ from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import SHARED
 from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator
+from dominance._messages import collecting_warnings
 from dominance._parameters import check_levels, resolve_seed
 from dominance._report.account import summarise_findings
 from dominance._report.difference_limits import differences_of_old_report, find_unadjusted
@@ -31,7 +32,6 @@ from dominance._saving import FilePath, save_text
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
-from dominance.exceptions import collecting_warnings
 from dominance.plot import Display
 from dominance.resampling._resampling import Resampling
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dominance._messages import Message, Option
-from dominance._samples.columns import listing, plain
+from dominance._messages import Message, Option, listing, plain
 from dominance._samples.dataset import Dataset, Rows
 from dominance._samples.forms import FitInput, Group, Groups, split_groups
 from dominance._samples.options import InputOptions

@@ -1,6 +1,6 @@
 """Lists, NumPy, pandas, polars and Arrow containers, as pandas Series, with nothing rounded."""
 
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Hashable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from dominance._messages import Message
+from dominance._messages import Message, listing
 from dominance._samples import arrow
 from dominance._types import UserData, UserLabel
 
@@ -63,16 +63,6 @@ def join(parts: list[pd.Series]) -> pd.Series:
     """End to end. Parts of different types become objects first, so that no entry is converted."""
     is_mixed = any(part.dtype != parts[0].dtype for part in parts)
     return pd.concat([p.astype(object) for p in parts] if is_mixed else parts, ignore_index=True)
-
-
-def listing(items: Iterable[Any], most: int = 8) -> str:
-    """Values as they appear in a message."""
-    shown = [repr(plain(item)) for _, item in zip(range(most + 1), items, strict=False)]
-    return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
-
-
-def plain(item: Any) -> Any:
-    return item.item() if isinstance(item, np.generic) else item
 
 
 def check_size(size: int, argument: str) -> None:

@@ -8,15 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from dominance._samples.columns import (
-    Column,
-    check_aligned,
-    factorize,
-    listing,
-    plain,
-    read_column,
-    read_columns,
-)
+from dominance._messages import listing, plain
+from dominance._samples.columns import Column, check_aligned, factorize, read_column, read_columns
 from dominance._samples.covariates import read_covariates
 from dominance._samples.labels import choose, name_columns
 from dominance._samples.matrix import read_matrix

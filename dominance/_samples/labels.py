@@ -1,7 +1,7 @@
 """Naming the samples, and choosing among them."""
 
-from dominance._messages import Message, Option
-from dominance._samples.columns import Column, listing
+from dominance._messages import Message, Option, listing
+from dominance._samples.columns import Column
 from dominance._types import UserLabel, UserLabels
 
 _DEFAULT_NAMES = ["first", "second"]

@@ -4,8 +4,7 @@ from numbers import Real
 
 import numpy as np
 
-from dominance._messages import Message, Option
-from dominance._samples.columns import listing, plain
+from dominance._messages import Message, Option, listing, plain
 from dominance._samples.outcome import Outcome
 from dominance._samples.values import EXACT_IN_FLOAT
 from dominance._types import Threshold, UserLabel

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from dominance._messages import Message, Option
-from dominance._samples.columns import Column, listing, plain
+from dominance._messages import Message, Option, listing, plain
+from dominance._samples.columns import Column
 from dominance._samples.forms import Group
 
 

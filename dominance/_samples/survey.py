@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dominance._messages import Message, Option
-from dominance._samples.columns import factorize, join, listing
+from dominance._messages import Message, Option, listing
+from dominance._samples.columns import factorize, join
 from dominance._samples.forms import Group
 from dominance._samples.options import InputOptions
 from dominance._samples.samples import Survey

@@ -6,8 +6,8 @@ from numbers import Integral, Real
 import numpy as np
 import pandas as pd
 
-from dominance._messages import Message, Option
-from dominance._samples.columns import Column, check_size, listing
+from dominance._messages import Message, Option, listing
+from dominance._samples.columns import Column, check_size
 from dominance._types import UserLabel
 from dominance.exceptions import NotNumericError
 

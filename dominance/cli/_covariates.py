@@ -7,7 +7,7 @@ import pandas as pd
 from dominance._files.column import FileColumn, TypedTable
 from dominance._files.labels import Labels
 from dominance._files.names import tidy
-from dominance._samples.columns import listing
+from dominance._messages import listing
 
 # A column with this few distinct whole numbers may well hold codes, and gets a note.
 _FEW_CODES = 30

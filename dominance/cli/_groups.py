@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dominance._files.names import fold
-from dominance._samples.columns import listing
+from dominance._messages import listing, warn
 from dominance._types import UserLabel
 from dominance.cli._selecting import warn_of_similar_labels
-from dominance.exceptions import warn
 
 
 def takes_many_groups(options: Namespace) -> bool:

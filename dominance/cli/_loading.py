@@ -13,7 +13,7 @@ from dominance._files.labels import read_groups, read_ids
 from dominance._files.names import fold, tidy
 from dominance._files.opening import read_table
 from dominance._files.table import ReadOptions, Table
-from dominance._samples.columns import listing
+from dominance._messages import listing, warn
 from dominance._types import Fields, Threshold, UserData, UserLabel
 from dominance.cli._covariates import load_covariates
 from dominance.cli._groups import (
@@ -32,7 +32,6 @@ from dominance.cli._roles import (
     read_values,
 )
 from dominance.cli._selecting import find_wanted_rows, with_whole_design
-from dominance.exceptions import warn
 
 # A label that no cell can have, because cells are read without the spaces around them.
 _LEFT_OUT = " left out"

@@ -3,7 +3,7 @@
 from sklearn.base import clone
 
 from dominance import DominanceReport
-from dominance._samples.columns import listing
+from dominance._messages import listing
 from dominance._types import UserLabel
 from dominance.cli._loading import Data, list_groups
 

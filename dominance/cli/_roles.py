@@ -8,7 +8,7 @@ from dominance._files.column import FileColumn, TypedTable
 from dominance._files.labels import read_ids, read_levels
 from dominance._files.names import fold, tidy
 from dominance._files.spelling import is_number
-from dominance._samples.columns import listing
+from dominance._messages import listing
 from dominance._types import Fields, Threshold
 
 # For each of `fit`'s arguments, the option that names its column.

@@ -12,10 +12,9 @@ from dominance._files.dates import is_date, parse_dates
 from dominance._files.labels import Labels
 from dominance._files.names import fold
 from dominance._files.spelling import is_number
-from dominance._samples.columns import listing
+from dominance._messages import listing, warn
 from dominance._types import Fields, Threshold, UserLabel
 from dominance.cli._option_texts import Condition
-from dominance.exceptions import warn
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 

@@ -7,12 +7,11 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from dominance._compile import compiled
-from dominance._messages import Message, Option
+from dominance._messages import Message, Option, warn
 from dominance._parameters import check_choice, check_flag, check_number
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.samples import Replicates, Samples
 from dominance._types import Fields
-from dominance.exceptions import warn
 from dominance.resampling._correction import Correction
 from dominance.resampling._information import Information, measure_replicates
 from dominance.resampling._normal import NormalSampler

@@ -7,9 +7,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from dominance._messages import Message, Option
+from dominance._messages import Message, Option, listing
 from dominance._parameters import check_choice, check_flag
-from dominance._samples.columns import listing
 from dominance._samples.samples import Margin, Samples, Survey
 from dominance._types import Fields
 from dominance.resampling._correction import Correction, multiply, padded, sum_imbalances

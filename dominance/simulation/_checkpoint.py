@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from dominance._messages import warn
 from dominance._saving import save_bytes, save_text
 from dominance._types import Fields
-from dominance.exceptions import warn
 
 FORMAT = "dominance study checkpoint"
 VERSION = 1

@@ -13,8 +13,8 @@ PACKAGE = Path(dominance.__file__).parent
 LAYERS = [
     *[
         "_types",
-        "_messages",
         "exceptions",
+        "_messages",
         "_kernel_cache",
         "_compile",
         "_formatting",

@@ -19,7 +19,7 @@ from dominance import (
     WMWDominanceTest,
 )
 from dominance._functionals import area
-from dominance.exceptions import collecting_warnings
+from dominance._messages import collecting_warnings
 from dominance.simulation import PPDesign, run_study
 from tests import reference
 from tests.support import assert_same_fit, examples, margin, quick, quiet, read_samples
