@@ -6,7 +6,6 @@ from dominance._check.gap import Gap
 from dominance._check.sizes import find_sizes_needed
 from dominance._curves.rounding import find_largest, find_run_around
 from dominance._decision.check import CheckResult, CheckVerdict
-from dominance._messages import plain
 from dominance._samples.allowance import Allowance
 from dominance._samples.samples import Samples
 from dominance._types import Fields
@@ -36,9 +35,6 @@ def conclude_check(
         sizes_needed = find_sizes_needed(samples, gap, allowance, tolerance, setting["alpha"])
 
     place = find_largest(gaps)
-    threshold = plain(outcome.flip(samples.grid[place]))
-    if outcome.categories is not None:
-        threshold = outcome.category_near(threshold)
     first, second = (float(margin.mass_upto(place) / margin.size) for margin in samples.margins)
     # The plot needs only the thresholds, and the places that decide the three numbers.
     shown = np.union1d(rows, [place, lower_gaps.argmax(), upper_gaps.argmax()])[outcome.rising]
@@ -48,7 +44,7 @@ def conclude_check(
         share_worse=share_worse,
         lower=lower,
         upper=upper,
-        threshold=threshold if share_worse else None,
+        threshold=outcome.restore(samples.grid[place]) if share_worse else None,
         margin=allowance.amount,
         relative=allowance.is_relative,
         tolerance=tolerance,

@@ -14,7 +14,6 @@ from dominance._functionals.standardised import (
     StandardisedByPermutation,
 )
 from dominance._functionals.statistic import Prepared, Statistic, tau_growth
-from dominance._messages import plain
 from dominance._parameters import check_tau
 from dominance._samples.samples import Samples
 from dominance._standard_errors.tail_weights import widen_for_heavy_rows
@@ -145,7 +144,5 @@ class _LargestT(Procedure):
         is_auto = self.tau == "auto"
         tau = _DEFAULT_TAU * tau_growth(sum(samples.sizes)) if is_auto else float(self.tau)
         statistic, place = observe_max_t(curve, tau)
-        threshold = plain(samples.outcome.flip(curve.values[place]))
-        if samples.outcome.categories is not None:
-            threshold = samples.outcome.category_near(threshold)
+        threshold = samples.outcome.restore(curve.values[place])
         return replace(statistic, tuning={"tau": tau}, threshold=threshold)

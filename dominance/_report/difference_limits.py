@@ -301,7 +301,7 @@ def _find_coarse_values(samples: Samples, centre: float, reach: float) -> np.nda
     ends = sorted(map(samples.outcome.flip, (centre - reach, centre + reach)))
     start, stop = np.searchsorted(samples.grid, ends)
     start, stop = max(start - 1, 0), min(stop + 2, samples.grid.size)
-    n_rows = sum(m.mass_upto(stop - 1) - m.mass_upto(start - 1) for m in samples.margins)
+    n_rows = samples.mass_within(start, stop - 1)
     is_coarse = stop - start <= min(_MOST_COARSE_VALUES, round(n_rows, 6) / _FEWEST_ROWS)
     return (
         samples.outcome.flip(samples.grid[start:stop]).astype(float) if is_coarse else np.empty(0)

@@ -1,7 +1,7 @@
 """What the tests, the band and the non-dominance test say together."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 from dominance._decision.bands import BandsResult, NonDominanceResult
 from dominance._decision.result import DominanceResult
@@ -70,18 +70,10 @@ class Findings(Stored):
 
     @property
     def finding(self) -> Finding:
-        match self.better_sides:
-            case [0] if self.is_better_throughout(0):
-                return "first better throughout"
-            case [0]:
-                return "first better in part"
-            case [1] if self.is_better_throughout(1):
-                return "second better throughout"
-            case [1]:
-                return "second better in part"
-            case []:
-                return "undecided"
-        return "crossing"
+        if len(sides := self.better_sides) != 1:
+            return "crossing" if sides else "undecided"
+        extent = "throughout" if self.is_better_throughout(sides[0]) else "in part"
+        return cast(Finding, f"{('first', 'second')[sides[0]]} better {extent}")
 
     def named(self) -> Self:
         """With labels that read well in a sentence: "region 1" for a bare 1.0."""

@@ -42,7 +42,7 @@ def find_leads(findings: Findings) -> list[Lead]:
     """A lead for each sample that the finding calls better, the one over more rows first."""
     samples = findings.samples
     leads = [_find_lead(findings, samples, side) for side in findings.better_sides]
-    return sorted(leads, key=lambda lead: -_rows_within(samples, lead.start, lead.stop))
+    return sorted(leads, key=lambda lead: -samples.mass_within(lead.start, lead.stop))
 
 
 def _find_lead(findings: Findings, samples: Samples, side: int) -> Lead:
@@ -52,7 +52,7 @@ def _find_lead(findings: Findings, samples: Samples, side: int) -> Lead:
     if findings.non_dominance is not None and findings.is_better_throughout(side):
         ranges = [findings.non_dominance.range]
     if ranges:
-        ends = max(ranges, key=lambda ends: _rows_within(samples, *_places_of(samples, ends)))
+        ends = max(ranges, key=lambda ends: samples.mass_within(*_places_of(samples, ends)))
         start, stop = _places_of(samples, ends)
     else:
         start, stop = find_run_around(clarity > 0, find_largest(clarity))
@@ -79,10 +79,6 @@ def _places_of(samples: Samples, ends: Ends) -> tuple[int, int]:
     low, high = sorted(map(samples.outcome.flip, ends))
     start = min(int(np.searchsorted(samples.grid, low)), samples.grid.size - 1)
     return start, max(int(np.searchsorted(samples.grid, high, side="right")) - 1, start)
-
-
-def _rows_within(samples: Samples, start: int, stop: int) -> float:
-    return float(sum(m.mass_upto(stop) - m.mass_upto(start - 1) for m in samples.margins))
 
 
 def _round_threshold(samples: Samples, start: int, stop: int, order: int) -> Decimal:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dominance._formatting import as_decimal, format_amount, format_ends, format_exactly
+from dominance._messages import plain
 from dominance._types import Threshold, UserLabel
 
 
@@ -48,6 +49,11 @@ class Outcome:
         assert self.categories is not None
         distances = [abs(own - value) for own in self.category_values]
         return self.categories[distances.index(min(distances))]
+
+    def restore(self, value: Threshold) -> Threshold:
+        """One of the package's values, as the user's own number or category."""
+        value = plain(self.flip(value))
+        return value if self.categories is None else self.category_near(value)
 
     def show(self, value: Threshold) -> str:
         """One of the package's values, as the user knows it."""

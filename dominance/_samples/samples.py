@@ -242,6 +242,10 @@ class Samples:
         """Both samples' mass at or below each pooled value."""
         return np.cumsum(self.pooled_masses())
 
+    def mass_within(self, start: int, stop: int) -> float:
+        """Both samples' mass from the pooled value in one place to that in another, inclusive."""
+        return float(sum(m.mass_upto(stop) - m.mass_upto(start - 1) for m in self.margins))
+
     def majority_place(self) -> int | None:
         """The place of the pooled value that more than half of the rows have, if there is one."""
         masses = self.pooled_masses()
