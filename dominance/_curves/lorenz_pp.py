@@ -123,7 +123,7 @@ def _find_segments(sums: np.ndarray, targets: np.ndarray, segments: np.ndarray) 
     steps = 0
     places = np.empty(5, dtype=np.int64)
     for part in range(5):
-        places[part] = _count_at_most(ends, targets[starts[part]])
+        places[part] = np.searchsorted(ends[:-1], targets[starts[part]], side="right")
     for part in range(4):
         steps = max(steps, starts[part + 1] - starts[part] + places[part + 1] - places[part])
     a, b = _cursor(starts[0], places[0]), _cursor(starts[1], places[1])
@@ -154,16 +154,3 @@ def _merge(cursor: Cursor, ends: np.ndarray, targets: np.ndarray, segments: np.n
     segments[i] = j
     passed = np.uint64(ends[j] <= targets[i])
     return i + np.uint64(1) - passed, j + passed
-
-
-@inlined
-def _count_at_most(ends: np.ndarray, target: float) -> int:
-    low = 0
-    high = ends.size - 1
-    while low < high:
-        middle = (low + high) // 2
-        if ends[middle] <= target:
-            low = middle + 1
-        else:
-            high = middle
-    return low
