@@ -136,37 +136,31 @@ def save_output(
     notes: list[str],
 ) -> None:
     path = options.output
-    extension = Path(options.output).suffix.lower()
+    extension = Path(path).suffix.lower()
     if extension == ".json":
         save_text(f"{document}\n", path)
-    elif options.command == "report":
-        _save_report(fits, reports, path, text, notes)
-    elif extension == ".xlsx":
-        _save_workbook(table_of(fits[0])[0], path)
-    else:
-        save_text(_TEXT_FORMATS[extension](*table_of(fits[0], options.publication)), path)
-
-
-def _save_report(
-    fits: list[Any], reports: list[Findings], path: str, text: str, notes: list[str]
-) -> None:
-    """The whole report, or its table of differences: as in a paper, or at full precision."""
-    extension = Path(path).suffix.lower()
-    if extension == ".html":
+    elif reports and extension == ".html":
         save_text(render_page(reports, notes), path)
-    elif extension == ".txt":
+    elif reports and extension == ".txt":
         save_text(f"{text}\n", path)
-    elif extension in (".tex", ".md"):
-        save_text(_TEXT_FORMATS[extension](*publish_differences(reports)), path)
+    elif extension == ".xlsx":
+        _save_workbook(_choose_table(fits, reports, options, extension)[0], path)
     else:
-        table = fits[0].differences_
-        if len(fits) > 1:
-            table = pd.concat(fit.differences_.assign(group=fit.labels_[0]) for fit in fits)
-            table = table[["group", *fits[0].differences_]]
-        if extension == ".xlsx":
-            _save_workbook(table, path)
-        else:
-            save_text(_TEXT_FORMATS[extension](table, ""), path)
+        save_text(_TEXT_FORMATS[extension](*_choose_table(fits, reports, options, extension)), path)
+
+
+def _choose_table(
+    fits: list[Any], reports: list[Findings], options: Namespace, extension: str
+) -> tuple[pd.DataFrame, str]:
+    """With its note. A report's is its differences: as in a paper, or at full precision."""
+    if not reports:
+        return table_of(fits[0], options.publication)
+    if extension in (".tex", ".md"):
+        return publish_differences(reports)
+    if len(fits) == 1:
+        return fits[0].differences_, ""
+    table = pd.concat(fit.differences_.assign(group=fit.labels_[0]) for fit in fits)
+    return table[["group", *fits[0].differences_]], ""
 
 
 def _records(table: pd.DataFrame) -> list[Fields]:
