@@ -11,7 +11,7 @@ import pandas as pd
 from dominance._messages import Message, Option, listing
 from dominance._samples.balance import name_covariate
 from dominance._samples.columns import factorize, join
-from dominance._samples.covariates import CovariateTable
+from dominance._samples.tables import CovariateTable
 from dominance._samples.values import read_numbers
 from dominance._types import UserLabel, UserLabels
 

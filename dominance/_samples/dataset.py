@@ -10,14 +10,13 @@ from dominance._messages import Message, Option
 from dominance._samples.adjustment import Adjustment, BalancedRows
 from dominance._samples.balance import Balance
 from dominance._samples.columns import check_size
-from dominance._samples.covariates import CovariateTable
 from dominance._samples.forms import InputShape
-from dominance._samples.matrix import Matrix
 from dominance._samples.orienting import orient
 from dominance._samples.outcome import Outcome
 from dominance._samples.samples import Replicates, Samples, Survey
 from dominance._samples.sorting import sort_samples
 from dominance._samples.survey import DesignCodes, check_clusters
+from dominance._samples.tables import CovariateTable, Matrix
 from dominance._types import UserLabel
 
 # What needs every single row takes a frequency table of up to this many observations.

@@ -10,10 +10,9 @@ from scipy import sparse
 
 from dominance._messages import listing, plain
 from dominance._samples.columns import Column, check_aligned, factorize, read_column, read_columns
-from dominance._samples.covariates import read_covariates
 from dominance._samples.labels import choose, name_columns
-from dominance._samples.matrix import read_matrix
 from dominance._samples.options import InputOptions
+from dominance._samples.tables import read_covariates, read_matrix
 from dominance._types import Fields, UserData, UserLabel
 
 _WITH_LABELS = "fit(X, y) with X of shape (n, 1), such as df[['value']] or x.reshape(-1, 1)"
