@@ -1,6 +1,6 @@
 """Lists, NumPy, pandas, polars and Arrow containers, as pandas Series, with nothing rounded."""
 
-from collections.abc import Hashable, Mapping, Set
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -24,12 +24,12 @@ class Column:
     """
 
     series: pd.Series
-    name: Hashable | None = None
+    name: UserLabel = None
     index: pd.Index | None = None
     was_dictionary: bool = False
 
     @classmethod
-    def of(cls, series: pd.Series, name: Hashable = None, index: pd.Index | None = None) -> Self:
+    def of(cls, series: pd.Series, name: UserLabel = None, index: pd.Index | None = None) -> Self:
         return cls(arrow.decode(series), name, index, arrow.is_dictionary(series))
 
     def __len__(self) -> int:

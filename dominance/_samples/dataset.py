@@ -1,6 +1,5 @@
 """Checked input, from which any two groups can be selected."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -30,7 +29,7 @@ class Rows(NamedTuple):
     a partner or a counterpart in the target. `balanced` covers the used rows, as `written_out`.
     """
 
-    label: Hashable
+    label: UserLabel
     values: np.ndarray
     used: np.ndarray
     missing: np.ndarray

@@ -1,6 +1,6 @@
 """The forms of `fit`, split into labelled groups of rows."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -48,7 +48,7 @@ class InputShape(NamedTuple):
 class Group:
     """One sample before it is checked: its values, and `fit`'s keywords for each of its rows."""
 
-    label: Hashable
+    label: UserLabel
     values: Column
     design: Fields
     table_rows: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))
