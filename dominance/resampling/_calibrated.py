@@ -1,5 +1,6 @@
 """The calibrated permutation: labels shuffled, or pairs swapped, for the whole procedure."""
 
+from abc import abstractmethod
 from collections.abc import Iterator, Set
 
 import numpy as np
@@ -108,11 +109,13 @@ class Arrangements(Sampler):
         accumulate(multipliers, leading, *self._layout, None, 0)
         return leading, self._pooled - leading
 
+    @abstractmethod
     def _list(self, numbers: np.ndarray) -> np.ndarray:
-        raise NotImplementedError
+        """The multipliers of the arrangements with these numbers, if all are listed."""
 
+    @abstractmethod
     def _draw(self, generator: np.random.Generator, stream: np.ndarray, out: np.ndarray) -> None:
-        raise NotImplementedError
+        """Otherwise, fill `out` with the multipliers of random ones."""
 
 
 class Shuffles(Arrangements):

@@ -55,7 +55,7 @@ class Resampling(Configurable, ABC):
         return Option(type(self).__name__)
 
     def _check_parameters(self) -> None:
-        pass
+        """Raise an error that names any bad parameter."""
 
     def _input_options(self) -> Fields:
         """How the design's columns are to be read."""
