@@ -15,7 +15,6 @@ from dominance._files.opening import read_table
 from dominance._files.table import ReadOptions, Table
 from dominance._messages import listing, warn
 from dominance._types import Fields, Threshold, UserData, UserLabel
-from dominance.cli._covariates import load_covariates
 from dominance.cli._groups import (
     check_groups,
     count_by_group,
@@ -26,6 +25,7 @@ from dominance.cli._roles import (
     AMOUNTS,
     find_roles,
     list_columns,
+    load_covariates,
     load_design,
     read_cutoff,
     read_margin,
