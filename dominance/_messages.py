@@ -1,6 +1,6 @@
-"""The text of an error or a warning, with the options that it names kept apart as data.
+"""Errors and warnings: their text, with the options that it names kept apart as data.
 
-Both classes are strings that read as a Python user would write them. The command looks each
+A `Message` is a string that spells its options as a Python user would. The command looks each
 `Option` up, and prints its flag instead. An f-string would lose the options, so join by `Message`.
 """
 
