@@ -1,5 +1,7 @@
 """The docs' tables that gather or condense the stored results."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -165,7 +167,7 @@ def check_random() -> pd.DataFrame:
 
 def check_speed() -> pd.DataFrame:
     table = read("check_speed").pivot_table("times the band", "rows a sample", "design", sort=False)
-    return table.round(2).reset_index()
+    return table.round(2).rename(index=lambda rows: Figure(f"{rows:,}")).reset_index()
 
 
 def power() -> pd.DataFrame:
@@ -211,10 +213,15 @@ def calibrated_power() -> pd.DataFrame:
     return cells.rename(columns={**names, "WMW, bootstrap": "bootstrap"})
 
 
+def with_powers_written_out(text: str) -> str:
+    """The text with 1,000,000 in place of 10**6, which only a programmer reads at a glance."""
+    return re.sub(r"10\*\*(\d+)", lambda power: f"{10 ** int(power[1]):,}", text)
+
+
 def ranges(name: str, pattern: str) -> pd.DataFrame:
     """Cases that differ only by the start of their name, as one row with their range."""
     cells = read(name)
-    cells["case"] = cells["case"].str.replace(pattern, "", regex=True)
+    cells["case"] = cells["case"].str.replace(pattern, "", regex=True).map(with_powers_written_out)
 
     def span(values: pd.Series) -> str:
         return " to ".join(
