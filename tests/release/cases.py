@@ -189,9 +189,42 @@ FITS_SINCE_0_3 = {
         "independent",
     ),
 }
-LATER_FITS = (FITS_SINCE_0_2 if VERSION >= (0, 2) else {}) | (
-    FITS_SINCE_0_3 if VERSION >= (0, 3) else {}
-)
+_CHECK = {"margin": 0.05, "relative": True, "tolerance": 0.1}
+# The basis "fine" is what "auto" has meant since 0.4.0.
+FITS_SINCE_0_4 = {
+    **{
+        f"check, {shape}, {design}": ("NonInferiorityCheck", _CHECK, shape, design)
+        for shape, design in [
+            ("large", "independent"),
+            ("ordinal", "independent"),
+            ("tied", "paired"),
+            ("small", "weights"),
+            ("small", "survey"),
+            ("small", "series"),
+        ]
+    },
+    "check of losses": (
+        "NonInferiorityCheck",
+        {"margin": 0.1, "greater_is_better": False},
+        "large",
+        "paired",
+    ),
+    "binned check": ("NonInferiorityCheck", {"resampling": "binned"}, "long", "independent"),
+    "replicates check": ("NonInferiorityCheck", {"resampling": "replicates"}, "tied", "weights"),
+    **{
+        f"adjusted {kind}, fine, {design}": (kind, {"adjustment": how}, shape, design)
+        for kind in ("WMWDominanceTest", "DominanceReport", "NonInferiorityCheck")
+        for how, shape, design in [
+            (("pooled", "fine", "age town"), "large", "independent"),
+            (("first", "fine", "age"), "tied", "survey"),
+        ]
+    },
+}
+LATER_FITS = {
+    **(FITS_SINCE_0_2 if VERSION >= (0, 2) else {}),
+    **(FITS_SINCE_0_3 if VERSION >= (0, 3) else {}),
+    **(FITS_SINCE_0_4 if VERSION >= (0, 4) else {}),
+}
 
 
 def make_covariates(values, rng):
@@ -204,7 +237,8 @@ def make_adjustment(target, basis):
     if basis == "auto" and VERSION > (0, 3):
         # 0.4.0 corrects "auto", and keeps what it was under this name.
         basis = "coarse"
-    return dominance.Balancing(target, PolynomialFeatures(2) if basis == "squares" else basis)
+    basis = {"squares": PolynomialFeatures(2), "fine": "auto"}.get(basis, basis)
+    return dominance.Balancing(target, basis)
 
 
 def later_fit(name):
@@ -238,9 +272,12 @@ def numbers_of(fit):
             table = fit.differences_[["first", "second", "lower", "upper"]]
             found["differences_"] = table.clip(-1e6, 1e6).fillna(0).to_numpy().tolist()
             found["finding_"] = fit.finding_
+        if hasattr(fit, "superiority_"):
+            found["superiority_"] = list(vars(fit.superiority_).values())
         return found
     names = ["statistic_", "pvalue_", "critical_value_", "null_distribution_", "contact_set_"]
     names += ["curve_", "standard_error_", "lower_", "upper_", "violation_bound_"]
+    names += ["share_worse_"]
     arrays = {name: np.ravel(getattr(fit, name)) for name in names if hasattr(fit, name)}
     if hasattr(fit, "tests_"):
         # In 0.3.0, rounding decided how a combination ranked the tied draws of its parts.
@@ -253,7 +290,8 @@ def numbers_of(fit):
         columns = ["difference"] if is_linked else ["difference", "lower", "upper"]
         arrays["quantiles_"] = np.ravel(fit.quantiles_[columns].clip(-1e6, 1e6))
         arrays["regions_"] = np.ravel(fit.regions_[["start", "stop"]].astype(float))
-    return {name: float(abs(a * 1.0) @ np.arange(1, a.size + 1)) for name, a in arrays.items()}
+    found = {name: float(abs(a * 1.0) @ np.arange(1, a.size + 1)) for name, a in arrays.items()}
+    return found | ({"verdict_": fit.verdict_} if hasattr(fit, "verdict_") else {})
 
 
 def sampler_fingerprint():
@@ -323,7 +361,9 @@ def fitted_objects():
     }
     if VERSION >= (0, 2):
         objects |= objects_since_0_2(X, y, two, survey)
-    return objects | (objects_since_0_3(X, y, two) if VERSION >= (0, 3) else {})
+    if VERSION >= (0, 3):
+        objects |= objects_since_0_3(X, y, two)
+    return objects | (objects_since_0_4() if VERSION >= (0, 4) else {})
 
 
 def objects_since_0_2(X, y, two, survey):
@@ -360,6 +400,14 @@ def objects_since_0_3(X, y, two):
     }
 
 
+def objects_since_0_4():
+    return {
+        "check": later_fit("check, small, survey"),
+        "check that passes": later_fit("check, large, independent"),
+        "adjusted, fine": later_fit("adjusted WMWDominanceTest, fine, survey"),
+    }
+
+
 COMMANDS = [
     "compare --value x --group g --labels b a",
     "compare --value x --group g --labels b a --order 2 --weights w --clusters c --strata s",
@@ -383,8 +431,15 @@ COMMANDS_SINCE_0_3 = [
     "report --value x --group g --reference a --where s=1 --where w=1 --where w=2.5",
     "rank --value x --group g --categorical s",
 ]
+COMMANDS_SINCE_0_4 = [
+    "check --value x --group g --labels b a --margin 5% --tolerance 20%",
+    "check --value x --group g --labels c a --smaller-is-better --margin 0.1 --tolerance 5%",
+    "check --columns x z --paired --margin 1",
+    "report --value x --group g --labels c a --covariates z --basis auto",
+]
 COMMANDS += COMMANDS_SINCE_0_2 if VERSION >= (0, 2) else []
 COMMANDS += COMMANDS_SINCE_0_3 if VERSION >= (0, 3) else []
+COMMANDS += COMMANDS_SINCE_0_4 if VERSION >= (0, 4) else []
 
 
 def run_command(words):
@@ -396,9 +451,14 @@ def run_command(words):
 def command_json(command, folder):
     make_table().to_csv(folder / "data.csv", index=False)
     name, *options = command.split()
+    # 0.4.0 corrects the default basis, and keeps what it was under this name.
+    has_old_basis = VERSION > (0, 3) and "--covariates" in options and "--basis" not in options
+    options += ["--basis", "coarse"] * has_old_basis
     seeded = ["--json", "--seed", "7", "--n-bootstrap", "120"]
     document = json.loads(run_command([name, str(folder / "data.csv"), *options, *seeded]))
     del document["package_version"], document["numpy_version"]
+    if has_old_basis:
+        document["adjustment"]["basis"] = "auto"
     return document
 
 
@@ -407,7 +467,7 @@ def flags():
         name: sorted(
             set(re.findall(r"(?<![\w-])--[a-z-]+", run_command([*name.split(), "--help"])))
         )
-        for name in ("", "report", "compare", "invariance", "rank", "demo")
+        for name in ("", "report", "check", "compare", "invariance", "rank", "demo")
     }
 
 

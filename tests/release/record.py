@@ -24,7 +24,7 @@ def lines(mapping):
     return ("{\n" + ",\n".join(rows) + "\n}\n").encode()
 
 
-def record(cases, folder, scratch):
+def record(cases, corrected, folder, scratch):
     def seeded():
         return lines(
             {" / ".join(case): cases.seeded_results(*case) for case in cases.seeded_cases()}
@@ -33,12 +33,17 @@ def record(cases, folder, scratch):
     def later():
         return lines({name: cases.numbers_of(cases.later_fit(name)) for name in cases.LATER_FITS})
 
+    def with_corrections():
+        # 0.3.0 had none, so its record is what the later releases give with them switched off.
+        fits = (case for case in corrected.FITS if hasattr(dominance, case[1]))
+        return lines({corrected.name_of(c): cases.numbers_of(corrected.fit(c)) for c in fits})
+
     def checkpoint(study):
         study(checkpoint=(path := scratch / f"{study.__name__}.json"))
         return path.read_bytes()
 
-    def objects():
-        return gzip.compress(pickle.dumps(cases.fitted_objects()), mtime=0)
+    def objects(module=cases):
+        return gzip.compress(pickle.dumps(module.fitted_objects()), mtime=0)
 
     makers = {
         "signatures.json": lambda: lines(cases.signatures()),
@@ -52,6 +57,9 @@ def record(cases, folder, scratch):
         makers[f"later-{cases.sampler_fingerprint()}.json"] = later
     if cases.VERSION >= (0, 3):
         makers["checkpoint-adjusted.json"] = lambda: checkpoint(cases.adjusted_study)
+        makers[f"corrected-{cases.sampler_fingerprint()}.json"] = with_corrections
+    if cases.VERSION >= (0, 4):
+        makers[f"corrected-pandas{cases.PANDAS}.pickle.gz"] = lambda: objects(corrected)
     folder.mkdir(exist_ok=True)
     for name, make in makers.items():
         if not (folder / name).exists():
@@ -61,5 +69,8 @@ def record(cases, folder, scratch):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", dominance.DominanceWarning)
     with tempfile.TemporaryDirectory() as scratch:
-        cases = SimpleNamespace(**runpy.run_path(str(HERE / "cases.py")))
-        record(cases, HERE / dominance.__version__, Path(scratch))
+        cases, corrected = (
+            SimpleNamespace(**runpy.run_path(str(HERE / name)))
+            for name in ("cases.py", "corrected.py")
+        )
+        record(cases, corrected, HERE / dominance.__version__, Path(scratch))

@@ -13,7 +13,7 @@ from matplotlib import pyplot
 from sklearn.base import clone
 
 from dominance import DominanceWarning
-from tests.release import cases
+from tests.release import cases, corrected
 from tests.support import quiet
 
 pytestmark = quiet
@@ -81,10 +81,16 @@ def test_seeded_results(release, shape, design):
 
 @pytest.mark.parametrize("name", cases.LATER_FITS)
 def test_seeded_results_of_later_estimators(name):
-    first_release = 1 if name in cases.FITS_SINCE_0_2 else 2
+    first_release = 1 if name in cases.FITS_SINCE_0_2 else 2 if name in cases.FITS_SINCE_0_3 else 3
     found = cases.numbers_of(cases.later_fit(name))
     for release in RELEASES[first_release:]:
         assert_contains(found, seeded_record(release, "later")[name], tolerance_for(name))
+
+
+@pytest.mark.parametrize("case", corrected.FITS, ids=corrected.name_of)
+def test_seeded_results_well_inside_each_correction(case):
+    expected = seeded_record(RELEASES[3], "corrected")[corrected.name_of(case)]
+    assert_contains(cases.numbers_of(corrected.fit(case)), expected)
 
 
 @pytest.mark.parametrize("command", cases.COMMANDS)
@@ -92,10 +98,7 @@ def test_the_commands_json(command, tmp_path):
     records = [stored(release / "commands.json") for release in RELEASES]
     documents = [record[command] for record in records if command in record]
     assert documents
-    has_old_basis = "--covariates" in command and "--basis" not in command
-    found = cases.command_json(command + " --basis coarse" * has_old_basis, tmp_path)
-    if has_old_basis:
-        found["adjustment"]["basis"] = "auto"
+    found = cases.command_json(command, tmp_path)
     for expected in documents:
         del expected["warnings"]  # Their wording is not promised.
         assert_contains(found, expected, FITTED_WEIGHTS if "balance" in expected else 1e-10)
@@ -126,7 +129,7 @@ def test_a_checkpoint_with_the_corrected_basis_is_kept_and_run_again(tmp_path):
 def unpickle(release):
     path = release / f"objects-pandas{cases.PANDAS}.pickle.gz"
     objects = pickle.loads(gzip.decompress(path.read_bytes()))
-    for item in objects.values():
+    for item in objects.values() if release in RELEASES[:3] else ():
         if getattr(getattr(item, "adjustment", None), "basis", None) == "auto":
             # The stored fit is compared with a new one on the basis that it had.
             item.set_params(adjustment__basis="coarse")
@@ -230,8 +233,9 @@ def test_other_pickles_open_whole(objects):
     assert_same_value(*(clone(o["unfitted"]).fit(table[["x"]], table["g"]) for o in objects))
 
 
-def test_an_old_report_has_its_superiority_without_limits(objects):
-    old, new = objects
+@pytest.mark.parametrize("folder", RELEASES[1:3], ids=lambda folder: folder.name)
+def test_an_old_report_has_its_superiority_without_limits(folder, new_objects):
+    old, new = unpickle(folder), new_objects
     for name in (name for name, item in old.items() if hasattr(item, "finding_")):
         found = old[name].superiority_
         assert found.estimate == pytest.approx(new[name].superiority_.estimate, 1e-6)
