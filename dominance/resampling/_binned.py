@@ -11,8 +11,8 @@ from dominance._samples.adjustment import Adjustment
 from dominance._samples.binning import sum_squared_weights
 from dominance._samples.samples import Samples
 from dominance.resampling._bin_masses import BinLaws
-from dominance.resampling._correction import Correction, sum_imbalances
 from dominance.resampling._normal import NormalSampler, make_increasing
+from dominance.resampling._refitting import Refitting, sum_imbalances
 from dominance.resampling._resampling import Feature
 from dominance.resampling._sampler import Sampler
 from dominance.resampling._survey import LonelyClusters, SurveyBootstrap, SurveyVariance
@@ -140,8 +140,8 @@ class BinnedSampler(NormalSampler):
             factor = _factorise(samples, design)
             first, second, imbalances = np.hsplit(factor, [n_atoms, 2 * n_atoms])
             if whole.adjustment is not None:
-                correction = Correction(samples, whole.adjustment)
-                correction.add_to_masses((first, second), imbalances / sum(whole.sizes))
+                refitting = Refitting(samples, whole.adjustment)
+                refitting.add_to_masses((first, second), imbalances / sum(whole.sizes))
             self._use_masses(self._in_order((first, second)))
         else:
             # Independent rows make independent bins.
@@ -187,7 +187,7 @@ class _BinnedImbalances:
         variances_left, directions = np.linalg.eigh(residual)
         self._root = (directions * np.sqrt(variances_left.clip(0))) @ directions.T
         offsets = [np.zeros(margin.cdf.size) for margin in samples.margins]
-        self._correction = Correction(samples, adjustment).for_cdfs(offsets, centre)
+        self._refitting = Refitting(samples, adjustment).for_cdfs(offsets, centre)
 
     def correct(self, cdfs: tuple[np.ndarray, np.ndarray], generator: np.random.Generator) -> None:
         normals = generator.standard_normal((len(cdfs[0]), len(self._root)))
@@ -195,7 +195,7 @@ class _BinnedImbalances:
         imbalances = np.einsum("dj,uj->du", normals, self._root)
         for drawn, slopes in zip(cdfs, self._slopes, strict=True):
             imbalances += np.einsum("dk,uk->du", drawn, slopes)
-        self._correction.apply(cdfs, imbalances)
+        self._refitting.apply(cdfs, imbalances)
 
 
 def _factorise(samples: Samples, design: SurveyVariance | None) -> np.ndarray:

@@ -12,9 +12,9 @@ from dominance._parameters import check_choice, check_flag, check_number
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.samples import Replicates, Samples
 from dominance._types import Fields
-from dominance.resampling._correction import Correction
 from dominance.resampling._information import Information, measure_replicates
 from dominance.resampling._normal import NormalSampler
+from dominance.resampling._refitting import Refitting
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Sampler
 
@@ -239,7 +239,7 @@ def _adjust_replicates(
     samples: Samples, adjustment: Adjustment, tables: list[Replicates], roots: list[np.ndarray]
 ) -> list[list[np.ndarray]]:
     """For each sample, and the rows of each group: how every replicate moves the atoms' masses."""
-    correction = Correction(samples, adjustment)
+    refitting = Refitting(samples, adjustment)
     deviations: list[list[np.ndarray]] = [[], []]
     for group, (table, root) in enumerate(zip(tables, roots, strict=True)):
         masses = [np.zeros((margin.positions.size, root.size)) for margin in samples.margins]
@@ -250,7 +250,7 @@ def _adjust_replicates(
         imbalances = np.zeros((2 * adjustment.width, root.size))
         for rows, parts in adjustment.imbalances(group):
             imbalances += parts @ (table.array[table.rows[rows]] / table.weights[rows, None] - 1)
-        correction.add_to_masses([own.T for own in masses], imbalances.T)
+        refitting.add_to_masses([own.T for own in masses], imbalances.T)
         for by_group, own in zip(deviations, masses, strict=True):
             by_group.append((own * root).T)
     return deviations

@@ -11,11 +11,11 @@ from dominance._messages import Message, Option, listing
 from dominance._parameters import check_choice, check_flag
 from dominance._samples.samples import Margin, Samples, Survey
 from dominance._types import Fields
-from dominance.resampling._correction import Correction, multiply, padded, sum_imbalances
 from dominance.resampling._iid import IndependentBootstrap, MultinomialSampler, PairedBootstrap
 from dominance.resampling._information import measure_units
 from dominance.resampling._multinomial import Stratum
 from dominance.resampling._normal import make_increasing
+from dominance.resampling._refitting import Refitting, multiply, padded, sum_imbalances
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, CdfPair, Layout, Sampler
 
@@ -267,11 +267,11 @@ class AdjustedSampler(SurveySampler):
             masses = np.bincount(margin.row_atoms(), inflation * weights)
             offsets.append(margin.cdf - np.append(0, np.cumsum(masses)))
         centre = imbalances @ mean_multipliers
-        self._correction = Correction(samples, adjustment).for_cdfs(offsets, centre)
+        self._refitting = Refitting(samples, adjustment).for_cdfs(offsets, centre)
 
     def _resample(self, block: Block) -> Iterator[CdfPair]:
         for multipliers, cdfs in self._draw_with_multipliers(block):
-            self._correction.apply(self._in_order(cdfs), multiply(multipliers, self._imbalances))
+            self._refitting.apply(self._in_order(cdfs), multiply(multipliers, self._imbalances))
             for drawn in cdfs if self._is_increasing else ():
                 make_increasing(drawn)
             yield cdfs

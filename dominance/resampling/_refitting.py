@@ -17,7 +17,7 @@ _ROWS_AT_ONCE = 4
 _TILE = 1024
 
 
-class Correction:
+class Refitting:
     """For samples that may be on bins. Sides are in the samples' own order."""
 
     def __init__(self, samples: Samples, adjustment: Adjustment) -> None:
@@ -34,7 +34,7 @@ class Correction:
         ):
             own += imbalance @ responses
 
-    def for_cdfs(self, offsets: Sequence[np.ndarray], centre: np.ndarray) -> "CdfCorrection":
+    def for_cdfs(self, offsets: Sequence[np.ndarray], centre: np.ndarray) -> "CdfRefitting":
         """It adds the `offsets` to every draw, and takes the imbalances from their `centre`."""
         matrices = []
         for responses, offset, own in zip(
@@ -43,10 +43,10 @@ class Correction:
             running = np.zeros((self._width, offset.size))
             np.cumsum(responses, axis=1, out=running[:, 1:])
             matrices.append(padded(np.vstack([running, offset - own @ running])))
-        return CdfCorrection(matrices, self._width)
+        return CdfRefitting(matrices, self._width)
 
 
-class CdfCorrection:
+class CdfRefitting:
     """Each matrix has a cdf's response to every entry of u, and then a row that is always added."""
 
     def __init__(self, matrices: list[np.ndarray], width: int) -> None:
