@@ -20,7 +20,7 @@ from scipy import stats
 
 from benchmarks.report import ROOT, run_sections
 
-RELEASE = os.environ.get("BASELINE", "5cdd042")
+RELEASE = os.environ.get("BASELINE", "d2e5bf4")
 Row = tuple[str, float, float, float, float]
 # The package is imported from the first folder, and the release's own benchmarks from the second.
 PREAMBLE = """

@@ -48,7 +48,7 @@ def build_table(name: str) -> pd.DataFrame:
         "level_promise": level.promise,
         "level_worst": level.worst_designs,
         "level_hard": level.hard_designs,
-        "level_power": level.power_beside_release,
+        "level_power": level.power_with_and_without,
         "failures": failures,
         "check_random": check_random,
         "check_speed": check_speed,

@@ -19,6 +19,11 @@ def quote(label: UserLabel) -> str:
     return f'"{label}"'
 
 
+def join_words(words: Sequence[str]) -> str:
+    """As a list stands in a sentence."""
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
+
+
 def as_decimal(value: Threshold) -> Decimal:
     """The number as it would be typed: 0.1, rather than its binary approximation."""
     if isinstance(value, Decimal):

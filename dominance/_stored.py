@@ -4,8 +4,8 @@ from typing import Any
 
 from dominance._types import Fields
 
-# Release 0.1.0 wrote no version, and counts as 0. Release 0.2.0 wrote 1, and 0.3.0 wrote 2.
-FORMAT_VERSION = 3
+# Release 0.1.0 wrote no version, and counts as 0. Releases 0.2.0 to 0.4.0 wrote 1 to 3.
+FORMAT_VERSION = 4
 
 
 class Stored:

@@ -1,16 +1,13 @@
-"""What the corrections cost: power beside the last release's, at a true size of 5% for both."""
+"""What the corrections cost: power with and without them, at a true size of 5% for both."""
 
-import json
-import subprocess
-import sys
 import warnings
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 
-from benchmarks.against_release import both_packages
 from benchmarks.level.design import Design, Weights
 from benchmarks.level.known import HARD_DESIGNS
 from benchmarks.level.outcomes import Outcome
@@ -47,35 +44,18 @@ CASES: dict[str, tuple[Design, Any, float]] = {
     ),
     "a long tail, sizes 50 and 1,000, numerical delta": (_LOPSIDED, NumericalDeltaTest, 0.6),
 }
-# The package comes from the first folder, and this study from the second.
-_SCRIPT = """
-import sys
-sys.path.insert(0, sys.argv[1])
-import dominance
-sys.path.insert(0, sys.argv[2])
-from benchmarks.level.power import print_pvalues
-print_pvalues()
-"""
 
 
-def _find_pvalue(design: Design, kind: Any, factor: float, seed: int) -> float:
-    values, groups, keywords = design(np.random.default_rng(seed))
-    values = values * np.where(groups == 0, factor, 1)
-    test = kind(**design.parameters(), n_bootstrap=DRAWS, random_state=seed, n_jobs=1)
-    return test.fit(values[:, None], groups, **keywords).pvalue_
-
-
-def print_pvalues() -> None:
-    """For each case, as JSON: the p-values if the samples are equal, and if the first is worse."""
+def _find_pvalues(design: Design, kind: Any, factor: float, is_corrected: bool) -> list[float]:
     warnings.simplefilter("ignore")
-    found = {
-        name: [
-            [_find_pvalue(design, kind, own, seed) for seed in range(REPETITIONS)]
-            for own in (1, factor)
-        ]
-        for name, (design, kind, factor) in CASES.items()
-    }
-    print(json.dumps(found))
+    pvalues = []
+    for seed in range(REPETITIONS):
+        values, groups, keywords = design(np.random.default_rng(seed))
+        values = values * np.where(groups == 0, factor, 1)
+        test = kind(**design.parameters(), n_bootstrap=DRAWS, random_state=seed, n_jobs=1)
+        test.set_params(finite_sample_correction=is_corrected)
+        pvalues.append(test.fit(values[:, None], groups, **keywords).pvalue_)
+    return pvalues
 
 
 def _rates(if_equal: list[float], if_worse: list[float]) -> dict[str, float]:
@@ -92,16 +72,10 @@ def _rates(if_equal: list[float], if_worse: list[float]) -> dict[str, float]:
 
 
 def level_power() -> pd.DataFrame:
-    with both_packages() as packages:
-        command = [sys.executable, "-P", "-c", _SCRIPT]
-        runs = {
-            version: subprocess.Popen([*command, folder, packages["now"]], stdout=subprocess.PIPE)
-            for version, folder in packages.items()
-        }
-        found = {version: json.loads(run.communicate()[0]) for version, run in runs.items()}
-    rows = [
-        {"design": name, "version": version, "repetitions": REPETITIONS, **_rates(*own[name])}
-        for name in CASES
-        for version, own in found.items()
-    ]
+    rows = []
+    for name, (design, kind, factor) in CASES.items():
+        for version, is_on in {"off": False, "on": True}.items():
+            runs = (delayed(_find_pvalues)(design, kind, own, is_on) for own in (1, factor))
+            facts = {"design": name, "corrections": version, "repetitions": REPETITIONS}
+            rows.append(facts | _rates(*Parallel(-1)(runs)))
     return pd.DataFrame(rows)

@@ -40,11 +40,11 @@ def hard_designs() -> pd.DataFrame:
     return read("level_hard")[["design", *KINDS, "warned"]].round(1)
 
 
-def power_beside_release() -> pd.DataFrame:
-    cells = read("level_power").replace({"version": {"release": "0.3.0"}})
+def power_with_and_without() -> pd.DataFrame:
+    cells = read("level_power")
     names = {"size": "false rejections", "power": "power", "power at a true 5%": "equalised power"}
     table = cells.rename(columns=names).pivot_table(
-        [*names.values()], "design", "version", sort=False
+        [*names.values()], "design", "corrections", sort=False
     )
     table.columns = [f"{measure}, {version}" for measure, version in table.columns]
     return table.round(1).reset_index()

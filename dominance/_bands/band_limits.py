@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from dominance._bands.quantiles import read_at_quantiles, tabulate_quantiles
+from dominance._bands.quantiles import measure_by_size, read_at_quantiles, tabulate_quantiles
 from dominance._curves.moments import CurveReader
 from dominance._decision.bands import BandsResult
+from dominance._decision.setting import name_order
 from dominance._fit.setup import Setup
 from dominance._samples.samples import Samples
 from dominance._standard_errors.deviations import Estimator
@@ -48,7 +49,7 @@ def conclude_bands(
     # With few values the draws can be too coarse to reach even the pointwise critical value.
     largest = np.quantile(measured.maxima, 1 - setup.alpha, method="higher")
     radius = plan.critical_value(min(special.ndtr(-largest), setup.alpha / 2))
-    below, above = spread.margins(special.ndtr(-radius))
+    (below, above), of_band = spread.band_margins(special.ndtr(-radius))
     # Each of these is as long as the data, so they are made in place, and the lower one last.
     upper = thresholds.spread_out(thresholds.unit * above)
     upper += thresholds.curve
@@ -65,8 +66,13 @@ def conclude_bands(
 
     rising, rows = samples.outcome.rising, thresholds.rows
     knots = samples.outcome.flip(thresholds.knots)
+    name = "band" if setup.order == 1 else f"band at {name_order(setup.order)}"
+    corrections = {
+        f"the {name}": [*plan.corrections, *of_band],
+        "the band's quantiles": [*plan.corrections, *measure_by_size(at_quantiles)],
+    }
     return BandsResult(
-        **setup.describe(samples, plan),
+        **setup.describe(samples, plan, corrections),
         grid=knots[rows][rising],
         curve=thresholds.curve[rows][rising],
         standard_error=thresholds.unit * np.sqrt(spread.variances[2])[rising],

@@ -119,6 +119,7 @@ class DominanceBands(Exports, TwoSampleEstimator):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
+from dominance._corrections.correction import Correction
 from dominance._curves.moments import CurveReader
 from dominance._samples.samples import Margin, Samples
 from dominance._standard_errors.spread import Spread
@@ -45,6 +46,11 @@ def tabulate_quantiles(
     columns = {"level": levels, "first": first, "second": second, "difference": difference}
     limits = {"lower": np.minimum(lower, difference), "upper": np.maximum(upper, difference)}
     return pd.DataFrame(columns | limits)
+
+
+def measure_by_size(spread: Spread) -> list[Correction]:
+    """The local corrections of quantiles' limits, which act through the effective sample sizes."""
+    return spread.measure_local(lambda own: np.sum(1 / own.effective_sizes, axis=0) ** 0.5)
 
 
 def _points_on_ellipse(samples: Samples, spread: Spread) -> np.ndarray:

@@ -69,7 +69,7 @@ def conclude_non_dominance(
     quantiles = float(setup.quantiles[0]), float(setup.quantiles[1])
     outcome, rows = samples.outcome, thresholds.rows
     return NonDominanceResult(
-        **setup.describe(samples, plan),
+        **setup.describe(samples, plan, {"the non-dominance test": plan.corrections}),
         statistic=statistic,
         pvalue=max(plan.tail(statistic), float(np.finfo(float).tiny)),
         critical_value=critical_value,

@@ -130,6 +130,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -182,7 +183,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         size.warn_of_survey(samples, plan)
 
         gap = measure_gap(samples, plan, self.alpha, self.n_jobs, self.verbose)
-        setting = setup.describe(samples, gap.thresholds.plan)
+        setting = setup.describe(samples, gap.thresholds.plan, {"the share worse": gap.corrections})
         keep_result(self, conclude_check(samples, gap, allowance, float(self.tolerance), setting))
 
 

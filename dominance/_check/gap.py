@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from dominance._check.units import Units
+from dominance._corrections.correction import Correction
 from dominance._curves.moments import CurveReader
 from dominance._samples.samples import Samples
 from dominance._standard_errors.measuring import measure_band
@@ -29,6 +30,7 @@ class Gap:
     unseen: float
     lower_radius: float
     upper_radius: float
+    corrections: list[Correction]
 
     @property
     def lower(self) -> np.ndarray:
@@ -54,18 +56,24 @@ def measure_gap(
     # A false fail may come from any threshold, so the lower limit holds at all of them at once.
     largest = np.quantile(measured.maxima, 1 - alpha, method="higher")
     lower_radius = plan.critical_value(min(special.ndtr(-largest), alpha))
-    below = spread.margin(special.ndtr(-lower_radius), sign=-1)
+
+    def margin_below(own: Spread) -> np.ndarray:
+        return own.margin(special.ndtr(-lower_radius), sign=-1)
+
+    below = margin_below(spread)
 
     # A false pass needs a miss at the one threshold where the true gap is largest. So the upper
     # limit is pointwise, by Berger's (1982) intersection-union principle.
     upper_radius = plan.critical_value(alpha)
-    above, unseen = (
-        _allow_for_unseen(own, units).margin(special.ndtr(-upper_radius), sign=1)
-        for own in (spread, spread_before)
-    )
-    errors = np.sqrt(spread.variances[2])
+
+    def margin_above(own: Spread) -> np.ndarray:
+        return _allow_for_unseen(own, units).margin(special.ndtr(-upper_radius), sign=1)
+
+    above, unseen = margin_above(spread), float(margin_above(spread_before)[0])
+    local = spread.measure_local(lambda own: [margin_below(own), margin_above(own)])
+    errors, corrections = np.sqrt(spread.variances[2]), [*plan.corrections, *local]
     return Gap(
-        thresholds, units, errors, below, above, float(unseen[0]), lower_radius, upper_radius
+        thresholds, units, errors, below, above, unseen, lower_radius, upper_radius, corrections
     )
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dominance._curves.rounding import round_off
 from dominance._samples.samples import Samples
-from dominance.resampling._information import round_off
 from dominance.resampling._plan import DrawPlan
 
 

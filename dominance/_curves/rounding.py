@@ -52,3 +52,8 @@ def find_run_around(holds: np.ndarray, place: int) -> tuple[int, int]:
     """The first and last place of the unbroken run that `place` lies in."""
     breaks = np.concatenate([[-1], np.flatnonzero(~holds), [holds.size]])
     return int(breaks[breaks < place].max()) + 1, int(breaks[breaks > place].min()) - 1
+
+
+def round_off(number: float) -> float:
+    """To six digits, so that rounding that depends on the rows' order cannot reach a result."""
+    return float(f"{number:.6g}")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.result import DominanceResult
 from dominance._samples.balance import Balance
 from dominance._stored import Stored
@@ -29,6 +30,11 @@ class Ranking(Stored):
     reference: UserLabel = None
     tail_remarks: tuple[str, ...] = ()
     balance: Balance | None = None
+    corrections: tuple[list[FiniteSampleCorrection], ...] = ()
+
+    def corrections_by_test(self) -> tuple[list[FiniteSampleCorrection], ...]:
+        """The finite-sample corrections. A ranking that 0.4.0 pickled has only its example's."""
+        return self.corrections or (self.example.finite_sample_corrections,)
 
     @property
     def adjustment(self) -> Balance | None:

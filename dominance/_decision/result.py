@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._curves.lorenz_gap import find_gini
 from dominance._decision.setting import Described
 from dominance._decision.tails import TailViolation
@@ -56,8 +57,11 @@ class DominanceResult(Described):
         How many independent rows would estimate each cdf as precisely as this design does.
     n_clusters : int or None
     degrees_of_freedom : float or None
-        A survey's: its clusters less its strata. If the draws were widened because few units carry
-        the weight, it is the effective number that was used for that.
+        A survey's: its clusters less its strata. With the finite-sample correction for few units or
+        for a persistent series, it is the effective number.
+    finite_sample_correction : bool
+    finite_sample_corrections : list
+        Whether the corrections were switched on, and those that applied.
     block_length : tuple or None
         For time series, each sample's (mean) block length.
     null_distribution, grid, curve, contact_set : ndarray
@@ -116,6 +120,10 @@ class DominanceResult(Described):
     threshold: Threshold = field(default=None, repr=False)
     parts: dict[str, float] | None = field(default=None, repr=False)
     tail_violation: TailViolation | None = field(default=None, repr=False)
+    finite_sample_correction: bool = field(default=True, repr=False)
+    finite_sample_corrections: list[FiniteSampleCorrection] = field(
+        default_factory=list, repr=False
+    )
 
     @property
     def null_hypothesis(self) -> str:

@@ -1,13 +1,16 @@
 """What every result says about its question, data and draws."""
 
-from dataclasses import dataclass, field, fields
+import math
+from dataclasses import asdict, dataclass, field, fields
 from typing import cast
 
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._formatting import quote
 from dominance._samples.balance import Balance
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
 from dominance._types import Fields, LabelPair, Threshold
+from dominance.resampling._plan import WIDENED
 from dominance.resampling._sampler import ResamplingKind
 
 _ORDINALS = ["first", "second", "third"]
@@ -41,6 +44,8 @@ class Described(Stored):
     is_binned: bool
     is_random: bool
     n_draws: int
+    finite_sample_correction: bool
+    finite_sample_corrections: list[FiniteSampleCorrection]
 
     @property
     def adjustment(self) -> Balance | None:
@@ -71,11 +76,19 @@ class Described(Stored):
     def to_dict(self) -> Fields:
         """Everything but the arrays and tables, as plain Python values."""
         facts = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}  # type: ignore[arg-type]
+        facts["finite_sample_correction"] = self.finite_sample_correction
+        facts["finite_sample_corrections"] = list(map(asdict, self.finite_sample_corrections))
         if self.adjustment is not None:
             facts["adjustment"] = self.adjustment.to_dict()
         return {name: dict(v) if isinstance(v, dict) else v for name, v in facts.items()}
 
     def _migrate(self, version: int) -> None:
+        if version < 4:
+            # Release 0.4.0 kept only the first correction's reason, and earlier ones had none.
+            _, _, reason = self.resampling.partition(WIDENED)
+            subject = "the result for {} against {}".format(*self.quoted_labels)
+            stated = [FiniteSampleCorrection(reason, math.nan, None, subject)] if reason else []
+            vars(self)["finite_sample_corrections"] = stated
         if version < 2:
             # Until then, only the resampling's name recorded these facts.
             name = self.resampling
@@ -114,3 +127,7 @@ class Setting(Described):
     resampling_kind: ResamplingKind = field(default="bootstrap", repr=False)
     is_binned: bool = field(default=False, repr=False)
     is_random: bool = field(default=True, repr=False)
+    finite_sample_correction: bool = field(default=True, repr=False)
+    finite_sample_corrections: list[FiniteSampleCorrection] = field(
+        default_factory=list, repr=False
+    )

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import stats
 
+from dominance._corrections.series import Neighbours
 from dominance._messages import Option, listing, warn
 from dominance._samples.dataset import Dataset, Rows
-from dominance.resampling._neighbours import correlate_neighbours, find_effective_length
 
 # Patterns in the order of rows show in this many, and not in fewer than this many.
 _LOOK = 5000
@@ -36,7 +36,7 @@ def warn_of_trend(group: Rows) -> bool:
 
 def warn_of_persistence(group: Rows) -> None:
     """A series whose rows follow each other so closely that it holds few independent ones."""
-    effective = find_effective_length(_rank_start(group), group.values.size)
+    effective = Neighbours.of(_rank_start(group)).effective_length(group.values.size)
     if group.values.size >= _FEWEST_ROWS and effective < _SHORTEST_SERIES:
         warn(
             f"Sample {group.label!r} is so persistent that its {group.values.size:,} rows are "
@@ -60,7 +60,7 @@ def warn_of_alike_neighbours(dataset: Dataset) -> None:
     alike = [
         group.label
         for group, ranks, skip in zip(groups, series, is_sorted, strict=True)
-        if not skip and ranks.size >= _FEWEST_ROWS and correlate_neighbours(ranks)
+        if not skip and ranks.size >= _FEWEST_ROWS and Neighbours.of(ranks).clarity
     ]
     if alike:
         where = (

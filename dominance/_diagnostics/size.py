@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dominance._corrections.long_tails import MOST_SKEWNESS, find_clear_skewness
 from dominance._messages import Message, Option, warn
 from dominance._samples.samples import Samples
-from dominance._standard_errors.long_tails import MOST_SKEWNESS, find_clear_skewness
 from dominance.resampling._plan import DrawPlan
 
 # These limits were chosen with `benchmarks.level`, whose hard designs include some just above them.
@@ -68,7 +68,7 @@ def _describe_few_rows(samples: Samples, n_rows: float, needed: int, noun: str =
 
 
 def _describe_lopsided_sizes(samples: Samples, plan: DrawPlan) -> str:
-    if plan.information.scarcity and plan.critical_value(0.05) > _WIDE_ENOUGH:
+    if plan.is_corrected and plan.corrections and plan.critical_value(0.05) > _WIDE_ENOUGH:
         return ""
     smaller, larger = sorted(plan.effective_sizes(samples))
     ratio = smaller / larger
@@ -122,7 +122,8 @@ def warn_of_survey(samples: Samples, plan: DrawPlan) -> None:
             return
     if samples.survey is None:
         return
-    degrees, understatement, _ = plan.sampler.information
+    scarcity = plan.sampler.scarcity
+    degrees = min(plan.sampler.information.degrees_of_freedom, scarcity.degrees_of_freedom)
     remedy = "Sample more clusters, or compare larger groups."
     fewest = min(samples.survey.count_units()) if samples.survey.clustered else np.inf
     if fewest < _FEWEST_CLUSTERS:
@@ -130,7 +131,7 @@ def warn_of_survey(samples: Samples, plan: DrawPlan) -> None:
             f"A sample has only {fewest} clusters. With fewer than {_FEWEST_CLUSTERS}, its "
             f"variance is little more than a guess, so p-values and limits are unreliable. {remedy}"
         )
-    elif degrees < _FEWEST_DEGREES or understatement > _MOST_UNDERSTATEMENT:
+    elif degrees < _FEWEST_DEGREES or scarcity.factor**2 > _MOST_UNDERSTATEMENT:
         warn(
             "So few clusters or rows carry a sample's weight that its variance is little more than "
             f"a guess, so p-values and limits are unreliable. {remedy}"
@@ -138,7 +139,7 @@ def warn_of_survey(samples: Samples, plan: DrawPlan) -> None:
 
 
 def warn_of_long_tail(samples: Samples, plan: DrawPlan, what: str) -> None:
-    if not find_clear_skewness(samples, plan, MOST_SKEWNESS):
+    if not find_clear_skewness(plan.case(samples), MOST_SKEWNESS):
         return
     fewest = f"{min(plan.effective_sizes(samples)):,.0f}"
     fewest += " independent rows' worth" if plan.has_own_variance else " of them"

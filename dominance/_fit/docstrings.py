@@ -18,6 +18,11 @@ _SHARED_TEXT = {
         "omit" drops rows that lack any entry (whole pairs, if paired), and counts them.
     adjustment : Balancing, default=None
         How to adjust for the `covariates` given to `fit`. With covariates, None is `Balancing()`.
+    finite_sample_correction : bool, default=True
+        Whether to widen the draws and limits where the data call for it, as with few clusters,
+        informative weights or a long tail. False gives the uncorrected method, and warns if a
+        correction would have applied. `finite_sample_corrections_` lists those that did, each with
+        its `reason`, `factor`, `degrees_of_freedom` and `applies_to`.
     random_state : int, Generator or RandomState, default=None
         With an int, the result is the same for any form of input, `n_jobs` and backend.
     n_jobs : int, default=None
@@ -44,7 +49,10 @@ _SHARED_TEXT = {
     "{overriding parameters}": """\
 resampling, greater_is_better, cutoff, alpha, n_bootstrap, paired, labels, nan_policy, \
 adjustment, random_state, n_jobs, verbose : default=None
-        As for a single test. One that is set replaces every inner test's own value.""",
+        As for a single test. One that is set replaces every inner test's own value.
+    finite_sample_correction : bool, default=True
+        False switches the corrections off in every inner test. True leaves each test's own choice.
+        `finite_sample_corrections_` lists those that applied.""",
 }
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from sklearn.utils import ClassifierTags, Tags
 
 from dominance._configurable import Configurable
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._fit.docstrings import fill_docstring
 from dominance._samples.dataset import Dataset
 from dominance._samples.forms import FitInput
@@ -17,19 +18,21 @@ from dominance._types import Fields, UserData
 
 SHARED = [
     *["greater_is_better", "cutoff", "alpha", "n_bootstrap", "paired", "labels", "nan_policy"],
-    *["adjustment", "random_state", "n_jobs", "verbose"],
+    *["adjustment", "random_state", "n_jobs", "verbose", "finite_sample_correction"],
 ]
 
 
 class DominanceEstimator(Configurable, ABC):
-    """A subclass calls `_keep_shared` in its constructor, and fills in two hooks.
+    """A subclass calls `_keep_shared` in its constructor, and fills in three hooks.
 
     `_fit` is called by `fit`, once any earlier results are gone. It sets the fitted attributes,
     `labels_` among them, and passes the checked input to `_note_input`.
+    `_gather_corrections` is called after it, and lists the finite-sample corrections that applied.
     `summary` is called by the user, and by a notebook that shows a fitted estimator.
     """
 
     labels_: tuple[Any, ...]
+    finite_sample_corrections_: list[FiniteSampleCorrection]
     n_features_in_: int
     feature_names_in_: np.ndarray
     balance_: pd.DataFrame
@@ -108,10 +111,14 @@ class DominanceEstimator(Configurable, ABC):
         except BaseException:
             self._forget()
             raise
+        self.finite_sample_corrections_ = self._gather_corrections()
         return self
 
     @abstractmethod
     def _fit(self, data: FitInput) -> None: ...
+
+    @abstractmethod
+    def _gather_corrections(self) -> list[FiniteSampleCorrection]: ...
 
     @abstractmethod
     def summary(self) -> Summary:
@@ -132,6 +139,12 @@ class DominanceEstimator(Configurable, ABC):
         if not self._is_fitted():
             return dict(super()._repr_mimebundle_(**options))
         return {"text/plain": repr(self), "text/html": self._repr_html_()}
+
+    def _migrate(self, version: int) -> None:
+        super()._migrate(version)
+        if version < 4 and self._is_fitted():
+            # The corrections came with version 3.
+            self.finite_sample_corrections_ = self._gather_corrections() if version == 3 else []
 
     def _is_fitted(self) -> bool:
         return hasattr(self, "labels_")

@@ -6,18 +6,19 @@ from functools import cache
 
 import numpy as np
 
+from dominance._corrections.rules import rules_for_tests
 from dominance._decision.result import CurveKind, DominanceResult
 from dominance._decision.tails import TailViolation, find_tail_violation
 from dominance._fit.calibration import calibrate
 from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator, keep_result
+from dominance._formatting import quote
 from dominance._functionals.contact_bins import find_contact_places
 from dominance._functionals.statistic import Prepared, Statistic
 from dominance._messages import Option, warn
 from dominance._samples.samples import Samples
-from dominance._standard_errors.long_tails import find_exposure, widen_for_skewness
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
-from dominance.resampling._plan import Bins, DrawPlan
+from dominance.resampling._plan import Bins, DrawPlan, Rules
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +34,8 @@ class Procedure(Setup):
         Gives the statistic, the contact set, and the kernel that makes one draw.
     curve_kind
         The curve that the statistic is read from.
-    power
-        The power of the gap between the curves that it integrates. A maximum's is infinite.
+    rules
+        Those for its finite-sample corrections.
     sees_tails
         Whether it notices a violation in a tail. If not, the fit takes a quick look there.
     find_objection
@@ -45,7 +46,7 @@ class Procedure(Setup):
 
     observe: Callable[[Samples, DrawPlan], Statistic] | None = None
     curve_kind: CurveKind = "difference"
-    power: float = np.inf
+    rules: Rules = rules_for_tests
     sees_tails: bool = False
     find_objection: Callable[[Samples], str] | None = None
     warn_of_tuning: Callable[[Samples], None] | None = None
@@ -66,15 +67,21 @@ class Procedure(Setup):
     def prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
         """If the plan draws on bins, these are the given ones, or else chosen for this test."""
         assert self.observe is not None
-        # The shares of a total have an allowance of their own, which does not depend on units.
-        if not self.resampling._is_exact and self.curve_kind != "lorenz":
-            plan = widen_for_skewness(plan, samples, find_exposure(self.order, self.power))
         statistic = self.observe(samples, plan)
         if plan.sampler.kind == "calibrated":
-            return Prepared(calibrate(statistic, samples, plan), plan)
-        if not plan.sampler.n_bins:
-            return Prepared(statistic, plan)
-        # Keep the exact statistic, but draw from the binned samples, which is far cheaper.
+            statistic = calibrate(statistic, samples, plan)
+        elif plan.sampler.n_bins:
+            statistic, bins = self._move_to_bins(statistic, samples, plan, bins)
+            plan = bins[0]
+        if not self.resampling._is_exact:
+            plan = plan.for_draws(self.rules, samples, self.order, statistic.power)
+        return Prepared(statistic, plan, bins)
+
+    def _move_to_bins(
+        self, statistic: Statistic, samples: Samples, plan: DrawPlan, bins: Bins | None
+    ) -> tuple[Statistic, Bins]:
+        """Keep the exact statistic, but draw from the binned samples, which is far cheaper."""
+        assert self.observe is not None
         statistic = replace(statistic, describe_curve=cache(statistic.describe_curve))
         if bins is None:
             grid, _, contact_set = statistic.describe_curve()
@@ -83,9 +90,9 @@ class Procedure(Setup):
         plan, binned = bins
         if statistic.on_bins is None:
             drawn = self.observe(binned, plan)
-            return Prepared(replace(statistic, kernel=drawn.kernel, scale=drawn.scale), plan, bins)
+            return replace(statistic, kernel=drawn.kernel, scale=drawn.scale), bins
         kernel, scale = statistic.on_bins(binned)
-        return Prepared(replace(statistic, kernel=kernel, scale=scale), plan, bins)
+        return replace(statistic, kernel=kernel, scale=scale), bins
 
     def store(
         self, test: TwoSampleEstimator, samples: Samples, ready: Prepared, drawn: list[np.ndarray]
@@ -111,7 +118,9 @@ class Procedure(Setup):
         if statistic.warning:
             warn(statistic.warning)
         grid, curve, contact_set = statistic.describe_curve()
-        setting = self.describe(samples, plan)
+        first, second = map(quote, samples.labels)
+        subject = f"the {self.name} test that {first} dominates {second}"
+        setting = self.describe(samples, plan, {subject: [*plan.corrections, *ready.corrections]})
         if statistic.kernel is None:
             setting |= {"resampling": "asymptotic", "resampling_kind": "asymptotic"}
             setting |= {"n_draws": 0, "is_random": False}

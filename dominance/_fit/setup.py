@@ -1,10 +1,11 @@
 """An estimator's parameters as plain values, and the steps that come before its draws."""
 
-from collections.abc import Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from dominance._balancing.parameters import Balancing, adjust
+from dominance._corrections.correction import Correction
 from dominance._diagnostics import size, values
 from dominance._diagnostics.balance import check_leverage, warn_of_balance
 from dominance._diagnostics.codes import warn_of_covariate_codes
@@ -35,6 +36,7 @@ class Setup:
     adjustment: Balancing | None
     alpha: float
     n_draws: int
+    is_corrected: bool
     n_jobs: int | None
     verbose: bool
 
@@ -66,7 +68,9 @@ class Setup:
         return dataset.select(places, self.needs_row_order)
 
     def bind(self, samples: Samples, seed: int) -> DrawPlan:
-        return DrawPlan.bind(self.resampling, samples, self.needs, seed, self.n_draws)
+        return DrawPlan.bind(
+            self.resampling, samples, self.needs, seed, self.n_draws, self.is_corrected
+        )
 
     def warn_of(self, samples: Samples) -> None:
         check_leverage(samples)
@@ -81,8 +85,11 @@ class Setup:
         size.warn_of_identical_rankings(samples)
         size.warn_of_little_information(samples, plan)
 
-    def describe(self, samples: Samples, plan: DrawPlan) -> Fields:
-        """The fields that all results have."""
+    def describe(
+        self, samples: Samples, plan: DrawPlan, corrections: Mapping[str, Iterable[Correction]]
+    ) -> Fields:
+        """The fields that all results have. `corrections` are keyed by what they apply to."""
+        stated = [own for name, found in corrections.items() for own in plan.state(found, name)]
         return {
             "alpha": float(self.alpha),
             "order": self.order,
@@ -95,6 +102,7 @@ class Setup:
             "effective_n_samples": plan.effective_sizes(samples),
             "paired": samples.paired,
             "distributions": samples.without_rows(),
+            "finite_sample_corrections": stated,
             **plan.describe(),
         }
 

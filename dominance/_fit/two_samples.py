@@ -5,12 +5,14 @@ from inspect import get_annotations
 from typing import Any
 
 from dominance._balancing.parameters import Balancing, check_adjustment
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.setting import Described
 from dominance._fit.estimator import DominanceEstimator
 from dominance._fit.setup import Setup
 from dominance._parameters import (
     MAX_ORDER,
     check_execution,
+    check_flag,
     check_level,
     check_order,
     check_random_state,
@@ -44,6 +46,7 @@ class TwoSampleEstimator(DominanceEstimator):
     random_state: RandomState
     n_jobs: int | None
     verbose: bool
+    finite_sample_correction: bool
     result_: Any
 
     @abstractmethod
@@ -60,6 +63,7 @@ class TwoSampleEstimator(DominanceEstimator):
         check_level(self.alpha, self.n_bootstrap)
         check_execution(self.n_jobs, self.verbose)
         check_random_state(self.random_state)
+        check_flag("finite_sample_correction", self.finite_sample_correction)
         check_order(order, highest_order)
         check_adjustment(self.adjustment)
         reading = "paired", "labels", "nan_policy", "greater_is_better", "cutoff"
@@ -71,9 +75,13 @@ class TwoSampleEstimator(DominanceEstimator):
             "adjustment": self.adjustment,
             "alpha": self.alpha,
             "n_draws": int(self.n_bootstrap),
+            "is_corrected": bool(self.finite_sample_correction),
             "n_jobs": self.n_jobs,
             "verbose": self.verbose,
         }
+
+    def _gather_corrections(self) -> list[FiniteSampleCorrection]:
+        return list(self.result_.finite_sample_corrections)
 
     def _read_samples(self, setup: Setup, data: FitInput) -> Samples:
         """With the usual warnings."""

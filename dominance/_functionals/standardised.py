@@ -28,11 +28,12 @@ class StandardisedByDesign:
         self.values = thresholds.knots[thresholds.rows]
         self.D = thresholds.curve[thresholds.rows] / thresholds.unit
         self.se = np.sqrt(self._spread.cautious_variance())
+        self.corrections = self._spread.measure_local(lambda own: own.cautious_variance() ** 0.5)
 
     def maximum(self, value: float, contact_set: np.ndarray, tau: float) -> Statistic:
         spread, plan = self._spread, self._thresholds.plan
         pair = PairReader(*self._thresholds.readers, spread.means, spread.scales())
-        degrees, understatement, _ = plan.information
+        degrees, understatement = plan.information
         degrees = np.inf if plan.sampler.is_student else degrees
         offsets = np.where(contact_set, 0, -UNREACHABLE)
         return Statistic(
@@ -40,7 +41,6 @@ class StandardisedByDesign:
             scale=understatement**0.5,
             kernel=Kernel.of(largest_t, _Draws(pair, degrees), offsets, contact_set),
             describe_curve=partial(self._describe, contact_set),
-            power=0,
         )
 
     def _describe(self, contact_set: np.ndarray) -> Description:

@@ -1,13 +1,14 @@
 """What a test hands to the shared fit."""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from dominance._corrections.correction import Correction
 from dominance._decision.rule import Decision, decide, find_pvalue
 from dominance._functionals.cells import Cells
 from dominance._samples.samples import Samples
@@ -77,7 +78,8 @@ class Statistic:
     floor
         A lower bound on the critical value.
     power
-        A draw grows with this power of a resample's deviation. A standardised one has 0.
+        The power of the gap between the cdfs that it integrates over the values. It is infinite
+        for a maximum, and for a statistic of ranks or shares.
     cells
         Splits the statistic into cells, if it can be used with the calibrated permutation.
     on_bins
@@ -100,7 +102,7 @@ class Statistic:
     describe_curve: Callable[[], Description]
     tuning: dict[str, float] = field(default_factory=dict)
     floor: float = 0.0
-    power: float = 1.0
+    power: float = np.inf
     cells: Callable[[], Cells] | None = None
     on_bins: Callable[[Samples], tuple[Kernel, float]] | None = None
     law: Callable[[float], Decision] | None = None
@@ -116,6 +118,8 @@ class Prepared:
     statistic: Statistic
     plan: DrawPlan
     bins: Bins | None = None
+    # The finite-sample corrections that the statistic has beyond the plan's.
+    corrections: Sequence[Correction] = ()
 
     @property
     def to_draw(self) -> list["Prepared"]:

@@ -21,12 +21,13 @@ from dominance._methods.max_t import MaxTTest
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._samples.samples import Samples
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
-from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
+from dominance._types import Fields, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import Bins, DrawPlan
 from dominance.resampling._resampling import Resampling
 
 # These say what is asked and of which data, so a part must not quietly lose its own.
 _QUESTION = ["greater_is_better", "cutoff", "paired", "labels", "adjustment", "resampling"]
+_QUESTION += ["finite_sample_correction"]
 
 
 class CombinedTest(HoldsTests, DominanceTest):
@@ -94,6 +95,7 @@ class CombinedTest(HoldsTests, DominanceTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -162,7 +164,7 @@ class _Combination(Procedure):
             bins = prepared[0].bins
         lead = prepared[0].statistic
         statistic = Statistic(np.nan, 1.0, lead.kernel, lead.describe_curve)
-        return MinimumP(statistic, prepared[0].plan, bins, prepared)
+        return MinimumP(statistic, prepared[0].plan, bins, parts=prepared)
 
     def store(
         self, test: TwoSampleEstimator, samples: Samples, ready: Prepared, drawn: list[np.ndarray]
@@ -176,5 +178,11 @@ class _Combination(Procedure):
             statistic = replace(ready.statistic, describe_curve=lambda: described)
             result = self.conclude(samples, replace(ready, statistic=statistic), drawn)
         pvalues = {name: member.pvalue_ for name, member in self.tests.items()}
-        keep_result(test, replace(result, curve_kind=best.curve_kind, parts=pvalues))
+        stated = [own for part in self.tests.values() for own in part.finite_sample_corrections_]
+        facts: Fields = {
+            "curve_kind": best.curve_kind,
+            "parts": pvalues,
+            "finite_sample_corrections": stated,
+        }
+        keep_result(test, replace(result, **facts))
         test.tests_ = self.tests

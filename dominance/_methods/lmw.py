@@ -86,6 +86,7 @@ class LMWTest(DominanceTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,

@@ -6,16 +6,16 @@ from typing import Literal
 import numpy as np
 
 from dominance._balancing.parameters import Balancing
+from dominance._corrections.rules import rules_for_inequality
 from dominance._curves.rounding import NOISE, is_below
 from dominance._fit.lorenz_base import LorenzTest
 from dominance._fit.procedure import Procedure
 from dominance._functionals.lorenz_gap import ObservedGap
-from dominance._functionals.statistic import Prepared, Statistic
+from dominance._functionals.statistic import Statistic
 from dominance._messages import Message, Option
 from dominance._samples.samples import Samples
-from dominance._standard_errors.long_tails import widen_for_lorenz_curves
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
-from dominance.resampling._plan import Bins, DrawPlan
+from dominance.resampling._plan import DrawPlan
 from dominance.resampling._resampling import Resampling
 
 
@@ -40,9 +40,6 @@ def observe_lorenz_dominance(G: ObservedGap, tau: float) -> Statistic:
 class _ProcedureForShares(Procedure):
     def bind(self, samples: Samples, seed: int) -> DrawPlan:
         return super().bind(samples.memo("led by shares", lambda: _lead_by_shares(samples)), seed)
-
-    def prepare_by(self, samples: Samples, plan: DrawPlan, bins: Bins | None = None) -> Prepared:
-        return super().prepare_by(samples, widen_for_lorenz_curves(plan, samples), bins)
 
 
 def _lead_by_shares(samples: Samples) -> Samples:
@@ -116,6 +113,7 @@ class LorenzDominanceTest(LorenzTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -130,6 +128,7 @@ class LorenzDominanceTest(LorenzTest):
             name="Lorenz dominance",
             observe=self._observe,
             curve_kind="lorenz",
+            rules=rules_for_inequality,
             find_objection=_find_objection,
         )
 

@@ -101,6 +101,7 @@ class LSWTest(DominanceTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -123,7 +124,6 @@ class LSWTest(DominanceTest):
             **self._check_shared(order=self.order),
             name="LSW",
             observe=self._observe,
-            power=self.power,
         )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:

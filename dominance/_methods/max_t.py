@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from dominance._balancing.parameters import Balancing
+from dominance._corrections.rules import rules_for_largest_t
 from dominance._curves.rounding import find_largest
 from dominance._fit.base import DominanceTest
 from dominance._fit.calibration import calibrate
@@ -16,7 +17,6 @@ from dominance._functionals.standardised import (
 from dominance._functionals.statistic import Prepared, Statistic, tau_growth
 from dominance._parameters import check_tau
 from dominance._samples.samples import Samples
-from dominance._standard_errors.tail_weights import widen_for_heavy_rows
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS, Thresholds
 from dominance._types import NanPolicy, RandomState, Threshold, UserLabels
 from dominance.resampling._plan import Bins, DrawPlan
@@ -108,6 +108,7 @@ class MaxTTest(DominanceTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -136,9 +137,9 @@ class _LargestT(Procedure):
         # The standard errors come from draws, so any bins are needed before the statistic is.
         thresholds = Thresholds.of(samples, self.order, plan, bins)
         bins = (thresholds.plan, thresholds.drawn) if plan.sampler.n_bins else None
-        plan = widen_for_heavy_rows(thresholds.plan, samples, self.order)
+        plan = thresholds.plan.for_limits(rules_for_largest_t, samples, self.order)
         curve = StandardisedByDesign(samples, replace(thresholds, plan=plan), self.n_jobs)
-        return Prepared(self._observe(samples, curve), plan, bins)
+        return Prepared(self._observe(samples, curve), plan, bins, curve.corrections)
 
     def _observe(self, samples: Samples, curve: Standardised) -> Statistic:
         is_auto = self.tau == "auto"

@@ -38,7 +38,7 @@ def observe_numerical_delta(D: Difference, power: float, e: float) -> Statistic:
         scale=f.unit * r**d,
         kernel=f.kernel(centre=D.values * (1 - 1 / (e * r)), less=f_of_D / (e * r) ** d),
         describe_curve=lambda: D.describe(np.ones(D.values.size, dtype=bool)),
-        power=d,
+        power=np.inf if power == MAXIMUM else power,
     )
 
 
@@ -102,6 +102,7 @@ class NumericalDeltaTest(DominanceTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -115,12 +116,10 @@ class NumericalDeltaTest(DominanceTest):
             "step", self.step, "a positive, finite number", lambda e: 0 < e < np.inf, words=["auto"]
         )
         check_choice("functional", self.functional, list(_POWERS))
-        power = np.inf if self.functional == "sup" else _POWERS[self.functional]
         return Procedure(
             **self._check_shared(Feature.EVERY_VALUE, order=self.order),
             name="Numerical delta",
             observe=self._observe,
-            power=power,
         )
 
     def _observe(self, samples: Samples, plan: DrawPlan) -> Statistic:

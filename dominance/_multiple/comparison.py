@@ -8,6 +8,7 @@ from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from dominance._balancing.parameters import Balancing
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.table import tabulate
 from dominance._decision.verdict import find_verdict
 from dominance._fit.base import DominanceTest, fit_together
@@ -17,7 +18,7 @@ from dominance._fit.setup import setup_of
 from dominance._identity import key_of
 from dominance._messages import warn
 from dominance._methods import make_test, usual_names
-from dominance._multiple.base import MultipleTest
+from dominance._multiple.base import MultipleTest, qualify_corrections
 from dominance._parameters import check_order, resolve_seed
 from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
@@ -99,6 +100,7 @@ class DominanceComparison(HoldsTests, MultipleTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy | None = None,
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool | None = None,
@@ -131,6 +133,10 @@ class DominanceComparison(HoldsTests, MultipleTest):
         both = zip(self.tests_.values(), self.reversed_tests_.values(), strict=True)
         return publish_tests(self.results_, [test.result_ for pair in both for test in pair])
 
+    def _gather_corrections(self) -> list[FiniteSampleCorrection]:
+        both = zip(self.tests_.values(), self.reversed_tests_.values(), strict=True)
+        return [own for pair in both for test in pair for own in test.finite_sample_corrections_]
+
     def _fit(self, data: FitInput) -> None:
         order = 1 if self.order is None else self.order
         check_order(order)
@@ -149,6 +155,9 @@ class DominanceComparison(HoldsTests, MultipleTest):
             pairs += [(test, samples[name]), (reversed_tests[name], swapped[id(samples[name])])]
             names += [name, name]
         fit_together(pairs)
+        for (test, _), name in zip(pairs, names, strict=True):
+            if name != test.result_.test:
+                qualify_corrections(test, name)
 
         self.tests_, self.reversed_tests_ = tests, reversed_tests
         self.labels_ = pairs[0][1].labels

@@ -9,10 +9,11 @@ from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from dominance._balancing.parameters import Balancing
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.table import tabulate
 from dominance._fit.base import DominanceTest, fit_together
 from dominance._fit.setup import setup_of
-from dominance._multiple.base import MultipleTest
+from dominance._multiple.base import MultipleTest, qualify_corrections
 from dominance._parameters import resolve_seed
 from dominance._samples.forms import FitInput
 from dominance._samples.outcome import Outcome
@@ -104,6 +105,7 @@ class InvarianceCheck(MultipleTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy | None = None,
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool | None = None,
@@ -133,6 +135,9 @@ class InvarianceCheck(MultipleTest):
         table, note = publish_tests(self.results_, results)
         return table, f"{results[0].test} test. {note}"
 
+    def _gather_corrections(self) -> list[FiniteSampleCorrection]:
+        return [own for test in self.tests_.values() for own in test.finite_sample_corrections_]
+
     def _fit(self, data: FitInput) -> None:
         test = self._configure(self.test, resolve_seed(self.random_state))
         procedure = setup_of(test)
@@ -161,6 +166,8 @@ class InvarianceCheck(MultipleTest):
         }
         fit_together([(self.tests_[name], variant) for name, variant in variants.items()])
 
+        for name in list(variants)[1:]:
+            qualify_corrections(self.tests_[name], name)
         self._note_input(dataset)
         self.labels_ = samples.labels
         self.results_ = tabulate(

@@ -12,6 +12,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from dominance._balancing.parameters import Balancing
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.ranking import Ranking
 from dominance._decision.result import DominanceResult
 from dominance._decision.table import tabulate
@@ -25,7 +26,11 @@ from dominance._samples.dataset import Rows
 from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
 from dominance._summaries.publication import publish_tests
-from dominance._summaries.several import describe_ranking_balance, summarise_ranking
+from dominance._summaries.several import (
+    describe_ranking_balance,
+    describe_ranking_corrections,
+    summarise_ranking,
+)
 from dominance._summaries.single import remark_on_tail
 from dominance._summaries.summary import Summary
 from dominance._types import (
@@ -122,6 +127,7 @@ class PairwiseDominance(MultipleTest):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy | None = None,
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool | None = None,
@@ -160,7 +166,14 @@ class PairwiseDominance(MultipleTest):
         about += "".join(
             f" {name}: {fact}." for name, fact in describe_ranking_balance(ranking).items()
         )
-        return publish_tests(self.results_.drop(columns="test"), [ranking.example], about)
+        table, corrections = (
+            self.results_.drop(columns="test"),
+            describe_ranking_corrections(ranking),
+        )
+        return publish_tests(table, [ranking.example], about, corrections)
+
+    def _gather_corrections(self) -> list[FiniteSampleCorrection]:
+        return [own for part in self._ranking_.corrections_by_test() for own in part]
 
     def _fit(self, data: FitInput) -> None:
         correction = next((v for k, v in _ALIASES.items() if k == self.correction), self.correction)
@@ -179,7 +192,7 @@ class PairwiseDominance(MultipleTest):
             procedure.select(dataset, pair)
 
         # One pair at a time, so that memory does not grow with the number of pairs.
-        tables = []
+        tables, corrections = [], []
         smallest = 1.0
         remarks: list[str] = []
         sizes: dict[int, Fields] = {}
@@ -193,6 +206,7 @@ class PairwiseDominance(MultipleTest):
                     tabulate([forward.result_, backward.result_], test=[procedure.name] * 2)
                 )
                 remarks += [remark_on_tail(each.result_, n_tests) for each in (forward, backward)]
+                corrections += [each.finite_sample_corrections_ for each in (forward, backward)]
                 result = forward.result_
                 smallest = min(smallest, result.smallest_pvalue)
                 for side, place in enumerate((i, j)):
@@ -229,6 +243,7 @@ class PairwiseDominance(MultipleTest):
             reference=self.reference,
             tail_remarks=tuple(filter(None, compress(remarks, ~results["reject"]))),
             balance=dataset.balance,
+            corrections=tuple(corrections),
         )
         self.dominates_ = self._ranking_.dominates
         self.maximality_pvalue_ = self._ranking_.maximality_pvalue

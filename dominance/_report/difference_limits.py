@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
-from dominance._bands.quantiles import find_quantiles, read_at_quantiles
+from dominance._bands.quantiles import find_quantiles, measure_by_size, read_at_quantiles
+from dominance._corrections.correction import Correction, FiniteSampleCorrection
+from dominance._corrections.rules import rules_at_thresholds, rules_for_mean
 from dominance._curves.axis import Axis
 from dominance._curves.moments import CurveReader
 from dominance._curves.rounding import NOISE
@@ -20,7 +22,6 @@ from dominance._report.superiority import (
 )
 from dominance._samples.dataset import Dataset
 from dominance._samples.samples import Margin, Samples
-from dominance._standard_errors.long_tails import find_clear_skewness, find_widening_of_mean
 from dominance._standard_errors.spread import Spread, square_and_add
 
 _PERCENTILES = {
@@ -41,10 +42,6 @@ _MOST_COMMON_VALUES = 2
 # The band allows for two unmatched observations. A single percentile needs less of an allowance
 # to cover as often as stated, which `benchmarks.level` checks.
 _UNMATCHED = 0.5
-# Beyond this skewness, the smaller sample often lacks the tail, and its draws do not show it. Then
-# it lacks part of its variance too, so the pooled skewness counts twice. See `benchmarks.level`.
-_CLEAR_SKEWNESS = 0.5
-_UNSEEN_TAIL = 2
 # A scale is coarse near a percentile if it has no more values there, with `_FEWEST_ROWS` at each.
 _MOST_COARSE_VALUES = 20
 
@@ -117,7 +114,7 @@ class Differences:
 
     def conclude(
         self, at_percentiles: Spread, estimates: np.ndarray, alpha: float
-    ) -> tuple[list[MeasureDifference], Superiority]:
+    ) -> tuple[list[MeasureDifference], Superiority, list[FiniteSampleCorrection]]:
         """Each pair of limits misses with probability `alpha`. `estimates` are the estimator's."""
         samples = self._samples
         observed = self.without_limits()
@@ -126,23 +123,31 @@ class Differences:
         errors = estimates - centres
         # For each draw: the first sample, the second, and their difference, as in a `Spread`.
         errors = np.hstack([errors, errors[:, :1] - errors[:, 1:]])
-        rows = []
+        rows, plan = [], at_percentiles.plan
+        stated = plan.state(plan.corrections, "the limits of every measure")
         if samples.outcome.categories is None:
-            below, above = _margins_of_mean(at_percentiles, errors[:, :, 0], alpha)
+            (below, above), found = _margins_of_mean(at_percentiles, errors[:, :, 0], alpha)
+            for side, name in enumerate(["lower", "upper"][samples.outcome.rising]):
+                own = [each._replace(factor=np.take(each.factor, side)) for each in found]
+                stated += plan.state(own, f"the mean's {name} limit")
             if not samples.outcome.greater_is_better:
                 # The draws are of the negated values.
                 below, above = above, below
             rows.append(_with_margins(observed[0], below, above))
         shares = observed[1 : 1 + len(self._shares)]
         variances = np.mean(errors[:, :, 1:-1] ** 2, axis=0)
-        at_shares = replace(at_percentiles, variances=variances, tail_effects=None)
-        rows += _limit_shares(shares, at_shares, alpha)
+        local = rules_at_thresholds(plan.case(drawn), None, None)
+        at_shares = replace(at_percentiles, variances=variances, tail_effects=None, local=local)
+        shares, found = _limit_shares(shares, at_shares, alpha)
+        rows += shares
+        stated += plan.state(found, "the limits of the shares")
+        stated += plan.state(measure_by_size(at_percentiles), "the limits of the percentiles")
         rows += _limit_percentiles(observed[-_LEVELS.size :], samples, at_percentiles, alpha)
         # To first order, the error of the superiority is that of a difference of mean placements.
         variance, degrees = _estimate_variance(at_percentiles, errors[:, :, -1])
         t = at_percentiles.plan.critical_value(alpha / 2, degrees)
         sizes = np.array(at_percentiles.plan.effective_sizes(samples))
-        return rows, limit_superiority(estimate_superiority(samples), variance, t, sizes)
+        return rows, limit_superiority(estimate_superiority(samples), variance, t, sizes), stated
 
 
 def find_unadjusted(dataset: Dataset) -> MeasureDifference | None:
@@ -220,36 +225,42 @@ def _estimate_variance(spread: Spread, errors: np.ndarray) -> tuple[float, float
     return variance, own.sum() ** 2 / np.sum(own**2 / (sizes - 1))
 
 
-def _margins_of_mean(spread: Spread, errors: np.ndarray, alpha: float) -> tuple[float, float]:
+def _margins_of_mean(
+    spread: Spread, errors: np.ndarray, alpha: float
+) -> tuple[np.ndarray, list[Correction]]:
     """Student's or Welch's interval, with the moments of the draws."""
     samples, plan = spread.samples, spread.plan
     variance, degrees = _estimate_variance(spread, errors)
     if not variance:
-        return 0.0, 0.0
+        return np.zeros(2), []
     own, joint = np.mean(errors[:, :2] ** 2, axis=0), np.mean(errors[:, 2] ** 2)
     skewness = np.mean((errors[:, 2] - errors[:, 2].mean()) ** 3) / joint**1.5
     gain = own.sum() / joint if plan.links_samples else 1
     error = variance**0.5 * Axis.of(samples).unit
-    t = plan.critical_value(alpha / 2, degrees) * find_widening_of_mean(samples, plan, gain)
-    pooled_skewness = find_clear_skewness(samples.unbinned, plan, _CLEAR_SKEWNESS)
+    t = plan.critical_value(alpha / 2, degrees)
     # Skewness moves both limits by Johnson's (1978) term. The term is too noisy to trust where it
     # would narrow the interval, so only the limit on the side of the long tail moves.
-    shifts = np.array([0, skewness, _UNSEEN_TAIL * pooled_skewness])
-    shifts *= (2 * special.ndtri(alpha / 2) ** 2 + 1) / 6
-    return (t - shifts.min()) * error, (t + shifts.max()) * error
+    johnson = (2 * special.ndtri(alpha / 2) ** 2 + 1) / 6
+    shifts = np.maximum(johnson * np.array([-skewness, skewness]), 0)
+    found = list(rules_for_mean(plan.case(samples), gain, t, johnson, shifts))
+    return (t + shifts) * plan.factor_of(found) * error, found
 
 
 def _limit_shares(
     rows: list[MeasureDifference], spread: Spread, alpha: float
-) -> list[MeasureDifference]:
+) -> tuple[list[MeasureDifference], list[Correction]]:
     """The band's own construction, for one share at a time."""
+    if not rows:
+        return [], []
     shares = np.array([[row.first for row in rows], [row.second for row in rows]])
     spread = replace(spread, means=shares, mean_squares=shares)
-    below, above = spread.margins(special.ndtr(-spread.plan.critical_value(alpha / 2)))
+    (below, above), found = spread.band_margins(
+        special.ndtr(-spread.plan.critical_value(alpha / 2))
+    )
     return [
         _with_margins(row, min(down, 1 + row.difference), min(up, 1 - row.difference))
         for row, down, up in zip(rows, below, above, strict=True)
-    ]
+    ], found
 
 
 def _limit_percentiles(

@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from dominance._balancing.parameters import Balancing
 from dominance._bands.bands import DominanceBands
 from dominance._bands.non_dominance import NonDominanceTest
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.table import tabulate
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import SHARED
@@ -131,6 +132,7 @@ class DominanceReport(TwoSampleEstimator):
         labels: UserLabels | None = None,
         nan_policy: NanPolicy = "raise",
         adjustment: Balancing | None = None,
+        finite_sample_correction: bool = True,
         random_state: RandomState = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -198,6 +200,11 @@ class DominanceReport(TwoSampleEstimator):
         self._keep_findings(
             replace(findings, warnings=said, versions=versions, unadjusted=unadjusted)
         )
+
+    def _gather_corrections(self) -> list[FiniteSampleCorrection]:
+        orders = filter(None, [self._findings_, self._findings_.follow_up])
+        parts = (part for findings in orders for part in findings.corrections_by_part())
+        return list(dict.fromkeys(correction for part in parts for correction in part))
 
     def _keep_findings(self, findings: Findings) -> None:
         self._findings_: Findings = findings

@@ -1,10 +1,13 @@
 """What the tests, the band and the non-dominance test say together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self, cast
 
+from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.bands import BandsResult, NonDominanceResult
 from dominance._decision.result import DominanceResult
+from dominance._formatting import quote
 from dominance._report.differences import MeasureDifference
 from dominance._report.superiority import Superiority
 from dominance._samples.samples import Samples
@@ -40,12 +43,20 @@ class Findings(Stored):
     differences: tuple[MeasureDifference, ...] = ()
     unadjusted: MeasureDifference | None = None
     superiority: Superiority | None = None
+    measures_corrections: tuple[FiniteSampleCorrection, ...] = ()
 
     @property
     def samples(self) -> Samples:
         # A copy, so that what the words and figures compute is not kept on the report.
         assert self.test.distributions is not None
         return self.test.distributions.without_rows()
+
+    def corrections_by_part(self) -> list[Sequence[FiniteSampleCorrection]]:
+        """The finite-sample corrections of each test and set of limits that the report rests on."""
+        results = filter(None, [self.test, self.reversed_test, self.non_dominance, self.bands])
+        parts: list[Sequence[FiniteSampleCorrection]]
+        parts = [result.finite_sample_corrections for result in results]
+        return [*parts, self.measures_corrections] if self.differences else parts
 
     def regions_of(self, side: int) -> list[Ends]:
         """Where the band shows this sample to be better."""
@@ -83,7 +94,12 @@ class Findings(Stored):
         def rename(result: Any) -> Any:
             if result is None:
                 return None
-            return replace(result, labels=tuple(names[label] for label in result.labels))
+            stated = result.finite_sample_corrections
+            for label in result.labels:
+                spellings = quote(label), quote(names[label])
+                stated = [replace(c, applies_to=c.applies_to.replace(*spellings)) for c in stated]
+            labels = tuple(names[label] for label in result.labels)
+            return replace(result, labels=labels, finite_sample_corrections=stated)
 
         bands = rename(self.bands)
         if bands is not None:

@@ -3,11 +3,13 @@
 from dominance._decision.setting import Described
 from dominance._report.findings import Findings
 from dominance._summaries.bands import format_confidence
+from dominance._summaries.corrections import describe_corrections
 from dominance._summaries.single import describe_data, format_level
 from dominance._summaries.tables import format_pvalue
 
 _FIRST_ORDER_TEST = "the modified Wilcoxon-Mann-Whitney test (Beare and Clarke)"
 _HIGHER_ORDER_TEST = "the test of Donald and Hsu (2016)"
+_EVERYTHING = "every test and limit"
 _DRAWS = {
     "bootstrap": "bootstrap draws",
     "survey": "Rao-Wu survey bootstrap draws",
@@ -33,17 +35,24 @@ def describe_methods(findings: Findings) -> str:
             "The weights are Hainmueller's (2012) entropy balancing, and every draw allows for "
             "their having been fitted."
         )
-    if findings.follow_up is not None:
-        sentences += _describe_tests(findings.follow_up)
+    is_on = test.finite_sample_correction
+    sentences.append(describe_corrections(findings.corrections_by_part(), is_on, _EVERYTHING))
+    if (later := findings.follow_up) is not None:
+        sentences += _describe_tests(later)
+        if is_on:
+            whole = f"{_EVERYTHING} at second order"
+            sentences.append(describe_corrections(later.corrections_by_part(), is_on, whole))
     sentences += [f"{name}: {fact}." for name, fact in describe_data(test).items()]
     versions = ", ".join(f"{name} {version}" for name, version in findings.versions.items())
-    return " ".join([*sentences, f"Seed {test.seed}; {versions}."])
+    return " ".join([*filter(None, sentences), f"Seed {test.seed}; {versions}."])
 
 
 def _describe_tests(findings: Findings) -> list[str]:
     test, reverse, established = findings.test, findings.reversed_test, findings.non_dominance
     first, second = test.quoted_labels
     name = _FIRST_ORDER_TEST if test.order == 1 else _HIGHER_ORDER_TEST
+    if test.finite_sample_corrections or reverse.finite_sample_corrections:
+        name += " with this package's finite-sample correction"
     sentences = [
         f"At {test.question}, {name}, with {_describe_draws(test)}, gives "
         f"p = {format_pvalue(test.pvalue)} for the null that {first} dominates {second}, and "

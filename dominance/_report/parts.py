@@ -78,7 +78,9 @@ def fit_parts(
     if not (test.reject_ and reverse.reject_):
         establishing = _test_leader(bands, quantiles, samples, thresholds, measured.spreads[0])
     del thresholds
-    rows, superiority = differences.conclude(measured.spreads[-1], measured.estimates, bands.alpha)
+    rows, superiority, stated = differences.conclude(
+        measured.spreads[-1], measured.estimates, bands.alpha
+    )
     findings = Findings(
         test.result_,
         reverse.result_,
@@ -86,6 +88,7 @@ def fit_parts(
         bands.result_,
         differences=tuple(rows),
         superiority=superiority,
+        measures_corrections=tuple(stated),
     )
     return Parts(test, reverse, bands, establishing, findings)
 

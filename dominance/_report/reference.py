@@ -1,13 +1,16 @@
 """Several reports against one reference group, which is the second sample in each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
+from dominance._formatting import quote
 from dominance._report.account import Account, summarise_findings
 from dominance._report.findings import Findings
 from dominance._report.table import choose_power, explain_differences, show_differences
 from dominance._summaries.balance import name_covariates
+from dominance._summaries.corrections import describe_corrections
 from dominance._summaries.publication import describe_method
 from dominance._summaries.single import format_level
 from dominance._summaries.summary import Summary
@@ -49,9 +52,16 @@ def publish_differences(reports: Sequence[Findings]) -> tuple[pd.DataFrame, str]
         tables.append(table)
     bands = reports[0].bands
     assert bands is not None
+    stated = [findings.measures_corrections for findings in reports]
+    if len(reports) > 1:
+        stated = [
+            tuple(replace(own, applies_to=f"{own.applies_to} of {quote(label)}") for own in part)
+            for part, label in zip(stated, (each.test.labels[0] for each in reports), strict=True)
+        ]
+    corrections = describe_corrections(stated, bands.finite_sample_correction)
     if len(reports) == 1:
         note = explain_differences(reports[0], power, *bands.labels)
-        return tables[0], f"{note} {describe_method(bands)}"
+        return tables[0], f"{note} {describe_method(bands, corrections=corrections)}"
     sizes = [f"{report.test.n_samples[0]:,} ({report.test.labels[0]})" for report in reports]
     about = f"Sample sizes: {', '.join(sizes)} and {bands.n_samples[1]:,} ({bands.labels[1]})."
     sentences = [explain_differences(reports[0], power, "the group", bands.labels[1])]
@@ -64,4 +74,4 @@ def publish_differences(reports: Sequence[Findings]) -> tuple[pd.DataFrame, str]
             f" Each group and {bands.labels[1]} are weighted to match "
             f"{target} in {name_covariates(balance)}."
         )
-    return pd.concat(tables), " ".join([*sentences, describe_method(bands, about)])
+    return pd.concat(tables), " ".join([*sentences, describe_method(bands, about, corrections)])

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dominance._corrections.rules import rules_at_thresholds
 from dominance._curves.moments import CurveReader
 from dominance._samples.samples import Samples
+from dominance._samples.tail_effects import Tails, find_balanced_effects
 from dominance._standard_errors.deviations import Estimator, PairReader, measure_block
 from dominance._standard_errors.spread import Spread
-from dominance._standard_errors.tail_weights import find_tail_effects
 from dominance._standard_errors.thresholds import Thresholds
 from dominance.resampling._plan import DrawPlan
 
@@ -55,18 +56,15 @@ def measure_spreads(
         estimates += block.estimates
         for total, sums in zip(totals, block.squares, strict=True):
             total += sums
-    spreads = [
-        Spread(
-            samples,
-            plan,
-            pair.centres,
-            squares,
-            total / plan.n_draws,
-            pair.first.degree,
-            _read_tail_effects(samples, pair),
+    spreads = []
+    for pair, squares, total in zip(pairs, mean_squares, totals, strict=True):
+        degree, tails = pair.first.degree, _locate_tails(samples, pair)
+        effects = None if tails is None else find_balanced_effects(samples, tails)
+        local = rules_at_thresholds(plan.case(samples, degree + 1), tails, effects)
+        variances = total / plan.n_draws
+        spreads.append(
+            Spread(samples, plan, pair.centres, squares, variances, degree, effects, local)
         )
-        for pair, squares, total in zip(pairs, mean_squares, totals, strict=True)
-    ]
     return Measured(spreads, np.concatenate(maxima), np.concatenate(estimates or [np.empty(0)]))
 
 
@@ -106,7 +104,8 @@ def measure_pilot(thresholds: Thresholds, n_jobs: int | None) -> Spread:
     return measure_spreads(thresholds.drawn, plan, readers, n_jobs=n_jobs, verbose=False).spreads[0]
 
 
-def _read_tail_effects(samples: Samples, pair: PairReader) -> np.ndarray | None:
+def _locate_tails(samples: Samples, pair: PairReader) -> Tails | None:
+    """Without weights, a tail is like any other part of a sample."""
     if all(margin.weights is None for margin in samples.unbinned.margins):
         return None
     first, second = samples.margins
@@ -115,7 +114,7 @@ def _read_tail_effects(samples: Samples, pair: PairReader) -> np.ndarray | None:
     ) / 2
     # An integrated curve depends on all the values below its threshold, and on no others.
     is_lower = (below < 0.5) | (pair.first.degree > 0)
-    return find_tail_effects(samples, np.where(is_lower, below, 1 - below), is_lower)
+    return Tails(np.where(is_lower, below, 1 - below), is_lower)
 
 
 def _read_moments(

@@ -1,14 +1,17 @@
 """How much each sample's curve varies under the design, and the limits that follow from it."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
+from dominance._corrections.correction import Correction, LocalCorrection
+from dominance._corrections.rules import rules_for_integrated_band
 from dominance._curves.rounding import is_below
 from dominance._samples.samples import Samples
-from dominance._standard_errors.long_tails import find_widening_of_shortfalls
 from dominance.resampling._plan import DrawPlan
 
 # These four were chosen by simulating the band's coverage, as `benchmarks.coverage` does.
@@ -21,16 +24,8 @@ _LOWEST = 12
 # Observations' worth of variance added to a resample's. With 1, lopsided sizes cover 99%.
 FLOOR = 1.25
 
-# These were chosen with `benchmarks.level`.
-# The lowest values are counted by what they are worth, if they are this many times the mean weight.
-_HEAVY_ROW = 1.75
-# A sample's own design effect is not trusted below this many independent events.
-_FEW_EVENTS = 15
-# Far above most values, a margin is at least this share of the normal one.
+# Far above most values, a margin is at least this share of the normal one. See `benchmarks.level`.
 _LEAST_MARGIN = 0.9
-# A sample is far smaller beyond this ratio. It lacks a tail where it should have so many rows.
-_LOPSIDED = 1.75
-_CLEAR_LACK = 2.5
 
 _LEAST_TAIL = 1e-100
 
@@ -40,8 +35,9 @@ class Spread:
     """Arrays have a row for each sample, and a column for each threshold.
 
     A curve is a mean of one term for each observation: an indicator at first order, and a power
-    of the shortfall above it. `variances` are the design's, with a third row for D. If weights
-    follow the outcome, `tail_effects` are the design effects that they imply at each threshold.
+    of the shortfall above it. `variances` are the design's, with a third row for D. `tail_effects`
+    are lower bounds on the design effects at each threshold, as balancing weights imply them.
+    `local` has the finite-sample corrections that were found at these thresholds.
     """
 
     samples: Samples
@@ -51,9 +47,10 @@ class Spread:
     variances: np.ndarray
     degree: int
     tail_effects: np.ndarray | None = None
+    local: tuple[LocalCorrection, ...] = ()
 
     def swapped(self, samples: Samples, plan: DrawPlan) -> "Spread":
-        """The same draws, as the swapped samples and their plan see them."""
+        """The same draws, for the `null_variance` of the swapped samples under their plan."""
         return Spread(
             samples,
             plan,
@@ -61,7 +58,6 @@ class Spread:
             self.mean_squares[::-1],
             self.variances[[1, 0, 2]],
             self.degree,
-            None if self.tail_effects is None else self.tail_effects[::-1],
         )
 
     @property
@@ -72,6 +68,19 @@ class Spread:
     def overall_effects(self) -> np.ndarray:
         return np.array(self.plan.effects[:2])[:, None]
 
+    @property
+    def _applied(self) -> tuple[LocalCorrection, ...]:
+        return self.local if self.plan.is_corrected else ()
+
+    def measure_local(self, measure: Callable[["Spread"], ArrayLike]) -> list[Correction]:
+        """Each local correction, with the factor by which it alone multiplies this measure."""
+        if not self.local:
+            return []
+        plan = replace(self.plan, is_corrected=True)
+        plain = np.asarray(measure(replace(self, local=())))
+        alone = ((own, measure(replace(self, plan=plan, local=(own,)))) for own in self.local)
+        return [Correction(own.reason, _ratio(np.asarray(m), plain, 1), 1) for own, m in alone]
+
     @cached_property
     def terms(self) -> np.ndarray:
         """The size that a term would have if all were that or 0: exactly 1 at first order."""
@@ -79,20 +88,14 @@ class Spread:
             return np.ones_like(self.means)
         totals, squares = self.sizes * self.means, self.sizes * self.mean_squares
         pooled = _ratio(squares.sum(axis=0), totals.sum(axis=0), 0)
-        n_rows = _ratio(totals.sum(axis=0), pooled, 0) / self._weigh_lowest_rows()
+        weight = reduce(np.maximum, (own.lowest_weight for own in self._applied), np.ones(1))
+        n_rows = _ratio(totals.sum(axis=0), pooled, 0) / weight
         enough = np.flatnonzero(~is_below(n_rows, _LOWEST / 2))
         start = enough[0] if enough.size else -1
         # An unseen value may lie well below the lowest, so the terms there do not shrink to 0.
         pooled[:start] = np.maximum(pooled[:start], pooled[start])
         pooled[pooled == 0] = 1e-100
         return np.maximum(_ratio(squares, totals, 0), (squares + pooled**2) / (totals + pooled))
-
-    def _weigh_lowest_rows(self) -> np.ndarray:
-        """Their typical weight, if that is so large that one heavy row could pass for many."""
-        weights = np.array(max(margin.kish_effect() for margin in self.samples.unbinned.margins))
-        if self.tail_effects is not None:
-            weights = np.maximum(weights, self.tail_effects.max(axis=0))
-        return np.where(weights > _HEAVY_ROW, weights, 1)
 
     @cached_property
     def effective_sizes(self) -> np.ndarray:
@@ -101,19 +104,12 @@ class Spread:
             return np.broadcast_to(self.sizes, self.means.shape)
         iid = np.maximum(self.mean_squares - self.means**2, 0) / self.sizes
         effects = self.overall_effects
-        if self._has_few_events():
-            # Rare events come in a few clusters. A sample that missed them shows no design effect.
-            effects = effects.max()
+        for correction in self._applied:
+            effects = np.maximum(effects, correction.least_effects)
         if self.tail_effects is not None:
             effects = np.maximum(effects, self.tail_effects)
         prior = _TYPICAL * (self.terms / self.sizes) ** 2 * effects
         return np.asarray(self.sizes * (iid + prior) / (self.variances[:2] + prior * effects))
-
-    def _has_few_events(self) -> bool:
-        source = self.samples.unbinned
-        if source.survey is None or (share := source.informative_share()) >= 0.5:
-            return False
-        return share * min(self.plan.effective_sizes(source)) < _FEW_EVENTS
 
     @cached_property
     def correlation(self) -> np.ndarray:
@@ -189,19 +185,18 @@ class Spread:
         # Far above most values, a binomial's skewness overstates that of the shortfalls. That
         # cancels between two like samples, but not if one of them has most of the variance.
         least = (shares.min(axis=0) > 0.5) * _LEAST_MARGIN * -special.ndtri(tail)
-        least *= np.sqrt(self.variances[2])
-        if self._smaller_sample_ends_early():
-            # There the draws are damped by the smaller sample's floor, so the margins need it too.
-            least = -special.ndtri(tail) * np.sqrt(self.variances[2] + self._floor)
-        return find_widening_of_shortfalls(self.samples, self.plan) * np.maximum(margin, least)
+        return np.asarray(np.maximum(margin, least * np.sqrt(self.variances[2])))
 
-    def _smaller_sample_ends_early(self) -> bool:
-        """Whether a far smaller sample clearly lacks the worst values that the other has."""
-        sizes = self.plan.effective_sizes(self.samples)
-        smaller = int(sizes[1] < sizes[0])
-        expected = sizes[smaller] * (self.means / self.terms)[1 - smaller]
-        is_lacking = (self.means[smaller] == 0) & (expected > _CLEAR_LACK)
-        return bool(max(sizes) > _LOPSIDED * min(sizes) and is_lacking.any())
+    def band_margins(self, tail: float) -> tuple[np.ndarray, list[Correction]]:
+        """The `margins` as two rows, with the corrections that they have beyond the plan's."""
+        margins = np.array(self.margins(tail))
+        local = self.measure_local(lambda spread: spread.margins(tail))
+        if self.degree == 0:
+            return margins, local
+        floored = -special.ndtri(max(tail, _LEAST_TAIL)) * np.sqrt(self.variances[2] + self._floor)
+        case, shares = self.plan.case(self.samples), self.means / self.terms
+        found = list(rules_for_integrated_band(case, shares, margins, floored))
+        return margins * self.plan.factor_of(found), local + found
 
     def null_variance(self) -> np.ndarray:
         """The variance of D, or what it would be if the curves met, if that is more.

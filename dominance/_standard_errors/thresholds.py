@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dominance._corrections.rules import rules_for_limits
 from dominance._curves.axis import Axis
 from dominance._curves.difference import observed_difference
 from dominance._curves.moments import CurveReader
 from dominance._samples.samples import Samples
-from dominance._standard_errors.long_tails import widen_for_linked_tail
 from dominance.resampling._plan import Bins, DrawPlan
 
 # The highest order with standard errors: the kernels know the moments up to the fourth, which give
@@ -58,6 +58,7 @@ class Thresholds:
         drawn = samples
         if plan.sampler.n_bins:
             plan, drawn = bins or plan.on_bins(samples, np.empty(0))
+        plan = plan.for_limits(rules_for_limits, samples, order)
         rows = _choose_rows(share) if drawn.binning is None else drawn.binning.edges
         if order == 1:
             places = rows if drawn is samples else np.arange(rows.size)
@@ -67,7 +68,6 @@ class Thresholds:
             )
             return cls(samples.grid, curve, rows, share, (one, other), 1.0, drawn, plan)
 
-        plan = widen_for_linked_tail(plan, samples)
         axis = difference.axis
         knots = samples.grid
         atoms = Axis.of(drawn).points

@@ -2,6 +2,7 @@
 
 import math
 
+from dominance._formatting import join_words
 from dominance._samples.balance import Balance
 from dominance._types import UserLabels
 
@@ -11,7 +12,7 @@ def name_covariates(balance: Balance, most: float = math.inf) -> str:
     names = balance.names
     if len(names) > most:
         return f"{len(names)} covariates"
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+    return join_words(names)
 
 
 def name_target(balance: Balance, labels: UserLabels) -> str:

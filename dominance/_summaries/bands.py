@@ -16,6 +16,7 @@ from dominance._formatting import (
     quote,
 )
 from dominance._samples.outcome import Outcome
+from dominance._summaries.corrections import state_corrections
 from dominance._summaries.single import describe_data, describe_draws, format_level
 from dominance._summaries.summary import Summary
 from dominance._summaries.tables import Figure, format_number, format_pvalue
@@ -39,6 +40,7 @@ def summarise_bands(result: BandsResult) -> Summary:
         f"Quantiles, with {format_confidence(result)} for all rows at once:",
         show_quantiles(result),
         describe_data(result) | describe_draws(result),
+        state_corrections(result),
     )
 
 
@@ -173,6 +175,7 @@ def summarise_non_dominance(result: NonDominanceResult) -> Summary:
         f"Null hypothesis: {result.null_hypothesis}.\nUnlike in the other tests, a small p-value "
         "is evidence FOR dominance.",
         facts | describe_data(result) | describe_draws(result),
+        state_corrections(result),
         f"{reading}\n{describe_widest(result)}".strip(),
         explain_better(result),
     )

@@ -9,6 +9,7 @@ from dominance._decision.result import DominanceResult
 from dominance._decision.setting import Setting
 from dominance._formatting import format_upper_bound
 from dominance._summaries.bands import format_confidence, show_quantiles
+from dominance._summaries.corrections import state_corrections
 from dominance._summaries.single import describe_data, describe_draws, format_level
 from dominance._summaries.tables import Figure
 
@@ -24,9 +25,15 @@ _HEADINGS = {
 
 
 def publish_tests(
-    table: pd.DataFrame, results: Sequence[DominanceResult], about: str = ""
+    table: pd.DataFrame,
+    results: Sequence[DominanceResult],
+    about: str = "",
+    corrections: str | None = None,
 ) -> tuple[pd.DataFrame, str]:
-    """`results` are the rows' own, or one that stands for all. `about` replaces the sizes."""
+    """`results` are the rows' own, or one that stands for all. `about` replaces the sizes.
+
+    `corrections` replaces the words on the results' own finite-sample corrections.
+    """
     rows = list(results) if len(results) == len(table) else [results[0]] * len(table)
     is_least = [p <= r.smallest_pvalue for p, r in zip(table["pvalue"], rows, strict=True)]
     # A complete list of arrangements gives the p-value itself, not a bound on it.
@@ -41,7 +48,8 @@ def publish_tests(
         columns[name] = list(map(_round_pvalue, table[name], is_bound))
     levels = " or ".join(dict.fromkeys(format_level(result.alpha) for result in results))
     note = f"Dominance: {' and '.join(questions)}; decisions at the {levels}. "
-    note += describe_method(results[0], about)
+    corrections = state_corrections(*results) if corrections is None else corrections
+    note += describe_method(results[0], about, corrections)
     if any(is_bound):
         note += " ≤ marks the least p-value that these draws can give."
     return as_table({_HEADINGS[name]: cells for name, cells in columns.items()}), note
@@ -71,9 +79,14 @@ def as_table(columns: dict[str, list]) -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(cells, dtype=object) for name, cells in columns.items()})
 
 
-def describe_method(result: DominanceResult | Setting, about: str = "") -> str:
+def describe_method(
+    result: DominanceResult | Setting, about: str = "", corrections: str | None = None
+) -> str:
+    """`about` and `corrections` replace what the result says of its data and of those."""
     facts = ({} if about else describe_data(result)) | describe_draws(result)
-    return " ".join([*filter(None, [about]), *(f"{name}: {fact}." for name, fact in facts.items())])
+    corrections = state_corrections(result) if corrections is None else corrections
+    sentences = about, *(f"{name}: {fact}." for name, fact in facts.items()), corrections
+    return " ".join(filter(None, sentences))
 
 
 def round_figure(value: float) -> Figure:

@@ -8,6 +8,7 @@ from dominance._decision.ranking import Ranking
 from dominance._decision.result import DominanceResult
 from dominance._decision.setting import name_order
 from dominance._summaries.balance import describe_balance
+from dominance._summaries.corrections import describe_corrections, state_corrections
 from dominance._summaries.single import (
     advise_on_tails,
     describe_data,
@@ -66,6 +67,7 @@ def summarise_comparison(
     return Summary.compose(
         f"Stochastic dominance of {lead.labels[0]} and {lead.labels[1]}, {orders}",
         _name_columns(lead) | describe_data(lead) | describe_draws(lead),
+        state_corrections(*results.values(), *reversed_results.values()),
         "Each row tests its null hypothesis; a small p-value is evidence against it.",
         _explain_inequality(results.values()),
         _for_display(table, "test", "null_hypothesis", "statistic", "pvalue", "reject"),
@@ -109,6 +111,7 @@ def summarise_invariance(
         f"Invariance of the {lead.test} test, {name_order(lead.order)}",
         explain_null(lead),
         describe_data(lead) | describe_draws(lead),
+        state_corrections(*results.values()),
         _for_display(table, "transform", "statistic", "pvalue", "reject"),
         "\n".join(f"Skipped {name}: {reason}." for name, reason in skipped.items()),
         reading,
@@ -139,6 +142,7 @@ def summarise_ranking(ranking: Ranking, undominated: UserLabels) -> Summary:
             **describe_ranking_balance(ranking),
             **({"Omitted without a label": f"{n:,}"} if (n := result.n_unlabelled) else {}),
         },
+        describe_ranking_corrections(ranking),
         ranking.groups,
         _for_display(ranking.table, *columns),
         _explain_inequality([result]),
@@ -157,6 +161,11 @@ def summarise_ranking(ranking: Ranking, undominated: UserLabels) -> Summary:
 def describe_ranking_balance(ranking: Ranking) -> dict[str, str]:
     balance = ranking.balance
     return {} if balance is None else describe_balance(balance, balance.labels)
+
+
+def describe_ranking_corrections(ranking: Ranking) -> str:
+    is_on = ranking.example.finite_sample_correction
+    return describe_corrections(ranking.corrections_by_test(), is_on, "every test")
 
 
 def _name_columns(result: DominanceResult) -> dict[str, str]:

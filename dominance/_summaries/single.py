@@ -6,8 +6,10 @@ from dominance._decision.result import DominanceResult
 from dominance._decision.setting import Setting, name_order, name_side
 from dominance._formatting import format_amount, format_percent
 from dominance._summaries.balance import describe_balance
+from dominance._summaries.corrections import state_corrections
 from dominance._summaries.summary import Summary
 from dominance._summaries.tables import format_number, format_pvalue
+from dominance.resampling._plan import WIDENED
 
 _MEANINGS = {
     1: "at every threshold{within}, {0} has no larger a share at or {side} it than {1}",
@@ -84,7 +86,9 @@ def describe_draws(result: DominanceResult | Setting) -> dict[str, str]:
     if not result.n_draws:
         return {"Draws": "none (asymptotic law)"}
     seed = f", seed {result.seed}" if result.is_random else ""
-    return {"Draws": f"{result.n_draws:,} ({result.resampling}{seed})"}
+    # The corrections have sentences of their own.
+    name, _, _ = result.resampling.partition(WIDENED)
+    return {"Draws": f"{result.n_draws:,} ({name}{seed})"}
 
 
 def remark_on_tail(result: DominanceResult, n_tests: int = 1) -> str:
@@ -151,4 +155,6 @@ def summarise_test(result: DominanceResult) -> Summary:
     if result.curve_kind == "lorenz":
         title = f"{result.test} test of inequality"
     remark = "" if result.reject else advise_on_tails([remark_on_tail(result)])
-    return Summary.compose(title, explain_null(result), facts, reading, remark)
+    return Summary.compose(
+        title, explain_null(result), facts, state_corrections(result), reading, remark
+    )

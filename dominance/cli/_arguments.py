@@ -158,6 +158,12 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
         choices=["bootstrap", "calibrated", "binned"],
         help="(default: bootstrap; report and check choose)",
     )
+    add(
+        "--no-finite-sample-correction",
+        action="store_false",
+        dest="finite_sample_correction",
+        help="the uncorrected methods, even with few clusters, informative weights or long tails",
+    )
     add("--time-series", action="store_true", help="rows are in time order and may be dependent")
     add("--block-length", type=float, metavar="N", help="for time series (default: automatic)")
 

@@ -74,6 +74,7 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
         nan_policy="omit",
         greater_is_better=not options.smaller_is_better,
         cutoff=data.cutoff,
+        finite_sample_correction=options.finite_sample_correction,
         verbose=sys.stderr.isatty(),
     )
     if options.command == "check":

@@ -84,6 +84,7 @@ FLAGS = {
     "order={}": "--order {}",
     "alpha": "--alpha",
     "alpha={}": "--alpha {}",
+    "finite_sample_correction=False": "--no-finite-sample-correction",
     "quantiles": "--quantiles",
     "margin": "--margin",
     "n_bootstrap": "--n-bootstrap",

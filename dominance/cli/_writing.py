@@ -86,6 +86,7 @@ def to_json(fits: list[Any], options: Namespace, facts: Fields) -> str:
     document |= {"alpha": options.alpha, "n_bootstrap": lead.n_bootstrap}
     document |= {"paired": lead.paired, "numpy_version": np.__version__}
     document |= {"greater_is_better": lead.greater_is_better, "cutoff": lead.cutoff}
+    document["finite_sample_correction"] = lead.finite_sample_correction
     if options.command == "report" and options.reference is not None:
         document["reference"] = lead.labels_[1]
         document["reports"] = [{"alpha": fit.alpha, **_describe_fit(fit)} for fit in fits]
@@ -111,7 +112,8 @@ def _describe_fit(fit: Any) -> Fields:
         facts["adjustment"] = {"target": fit.adjustment.target, "basis": fit.adjustment.basis}
         facts["adjustment"]["missing"] = fit.adjustment.missing
         facts["balance"] = _records(fit.balance_)
-    return facts | {"results": results}
+    stated = list(map(asdict, fit.finite_sample_corrections_))
+    return facts | {"finite_sample_corrections": stated, "results": results}
 
 
 def _describe_bands(bands: Any) -> Fields:

@@ -94,9 +94,11 @@ class BinnedBootstrap(SurveyBootstrap):
             words=["auto"],
         )
 
-    def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
+    def _sampler(
+        self, samples: Samples, n_draws: int, needs: Set[Feature], is_corrected: bool
+    ) -> Sampler:
         if min(samples.sizes) < FEWEST_ROWS_FOR_BINS:
-            return super()._sampler(samples, n_draws, needs)
+            return super()._sampler(samples, n_draws, needs, is_corrected)
         usual = _N_BINS_OF_PAIRS if samples.paired else _N_BINS
         n_bins = usual if self.n_bins == "auto" else int(self.n_bins)
         is_increasing = Feature.INCREASING in needs
@@ -130,7 +132,7 @@ class BinnedSampler(NormalSampler):
         if design is not None:
             self.kind = "survey"
             self.facts = {"resampling": "binned survey bootstrap", **design.describe()}
-            self.information = design.information
+            self.information, self.scarcity = design.information, design.scarcity
         if samples.binning is None:
             self.variance = design
         elif whole.paired or (

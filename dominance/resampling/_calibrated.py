@@ -53,7 +53,9 @@ class CalibratedPermutation(Resampling):
     _limit = "it is valid only for tests of equally likely rows or pairs, at first order"
     _is_exact = True
 
-    def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
+    def _sampler(
+        self, samples: Samples, n_draws: int, needs: Set[Feature], is_corrected: bool
+    ) -> Sampler:
         if not samples.paired and sum(samples.sizes) >= MOST_ROWS:
             raise ValueError(
                 Message(

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dominance._curves.rounding import round_off
 from dominance._samples.samples import Samples
-from dominance.resampling._information import round_off
 from dominance.resampling._sampler import Sampler
 
 # The pooled 10th, 30th, 50th, 70th and 90th percentiles.

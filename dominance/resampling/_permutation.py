@@ -27,7 +27,9 @@ class PlainPermutation(Resampling):
     def _name(self) -> str:
         return Option("method={!r}", self.method)
 
-    def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
+    def _sampler(
+        self, samples: Samples, n_draws: int, needs: Set[Feature], is_corrected: bool
+    ) -> Sampler:
         return Permutation.shared(samples, n_draws)
 
 

@@ -1,18 +1,21 @@
 """A design as one test sees it: in that test's direction, with its seed and number of draws."""
 
-from collections.abc import Callable, Iterator, Set
+import math
+from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
 from scipy import special
 
+from dominance._corrections.correction import Case, Correction, FiniteSampleCorrection, Information
+from dominance._corrections.rules import combine, extend_to_draws, rules_for_limits
+from dominance._curves.rounding import round_off
+from dominance._messages import Option, warn
 from dominance._samples.binning import bin_samples
 from dominance._samples.samples import Samples
 from dominance._types import Fields
 from dominance.resampling._effective_size import DesignEffects, measure_design_effects
-from dominance.resampling._information import Information
-from dominance.resampling._linked_weights import find_widening_for_link
 from dominance.resampling._parallel import Result, Shared, map_tasks
 from dominance.resampling._progress import Progress
 from dominance.resampling._resampling import Feature, Resampling
@@ -21,6 +24,10 @@ from dominance.resampling._sampler import Block, CdfPair, Sampler
 # Student's t with this many degrees of freedom stands in for the normal distribution.
 _NEARLY_NORMAL = 1e10
 _PILOT_STREAM, _WIDENING_STREAM = 1, 2
+# Since 0.4.0, a result's `resampling` ends with this and the first correction's reason.
+WIDENED = "; widened, because "
+
+Rules = Callable[[Case], Iterable[Correction]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +42,18 @@ class DrawPlan:
         Whether this estimator takes the sampler's second sample first.
     effects
         The design effects.
-    information
-        How far the design's estimate of its variance can be trusted.
+    is_corrected
+        Whether finite-sample corrections are applied. If not, they are still looked for.
     has_own_variance
         Whether the variance differs from that of independent, equally likely rows or pairs.
     links_samples
         Whether the errors of the two samples' cdfs can be correlated.
     remark
         What a result adds to the sampler's name.
+    corrections
+        The finite-sample corrections that were found for all of the estimator's claims.
+    information, widening
+        What its limits allow for, and what a test's draws are widened by.
     stream
         Sets pilot draws apart from the others of the same seed.
     """
@@ -52,10 +63,13 @@ class DrawPlan:
     n_draws: int
     is_swapped: bool
     effects: DesignEffects
-    information: Information
+    is_corrected: bool
     has_own_variance: bool
     links_samples: bool
     remark: str
+    corrections: tuple[Correction, ...] = ()
+    information: Information = Information()  # noqa: RUF009 (it is a tuple)
+    widening: Information = Information()  # noqa: RUF009
     stream: tuple[int, ...] = ()
 
     @classmethod
@@ -66,36 +80,77 @@ class DrawPlan:
         needs: Set[Feature],
         seed: int,
         requested: int,
+        is_corrected: bool,
     ) -> "DrawPlan":
+        """With the corrections that limits at first order need."""
         resampling._check_features(samples, needs)
-        sampler = resampling._sampler(samples, requested, needs)
+        sampler = resampling._sampler(samples, requested, needs, is_corrected)
         origin = samples.origin or samples
         effects = origin.memo(("effects", sampler), lambda: measure_design_effects(origin, sampler))
         if samples.is_swapped:
             effects = DesignEffects(effects.second, effects.first, effects.difference)
-        link = find_widening_for_link(samples)
         # Within a stratum, more of one sample can mean less of the other.
         has_strata = samples.survey is not None and bool(samples.survey.names)
-        return cls(
+        plan = cls(
             sampler=sampler,
             seed=seed,
             n_draws=sampler.n_listed or requested,
             is_swapped=samples.is_swapped,
             effects=effects,
-            information=sampler.information.widened(link, "the weights follow the outcome"),
+            is_corrected=is_corrected,
             has_own_variance=sampler.variance is not None,
             links_samples=samples.are_dependent or has_strata,
             remark=resampling._remark(samples),
         )
+        return plan.for_limits(rules_for_limits, samples)
 
     def on_bins(self, samples: Samples, contact_places: np.ndarray) -> "Bins":
         """For a sampler that draws on bins: the plan that does so, and the binned samples."""
         binned = bin_samples(samples, self.sampler.n_bins, contact_places)
         return replace(self, sampler=self.sampler.on_bins(binned), is_swapped=False), binned
 
-    def widened(self, factor: float, reason: str) -> "DrawPlan":
-        """For an estimate whose standard errors fall short by this further factor."""
-        return replace(self, information=self.information.widened(factor, reason))
+    def case(self, samples: Samples, order: int = 1, power: float = np.inf) -> Case:
+        return Case(samples, self.effects[:2], self.sampler.scarcity, order, power)
+
+    def for_limits(self, rules: Rules, samples: Samples, order: int = 1) -> "DrawPlan":
+        """With these rules in place of any earlier ones, for claims that use standard errors."""
+        design = self.sampler.information
+        combined, found = combine(design, rules(self.case(samples, order)))
+        information = combined if self.is_corrected else design
+        return replace(self, corrections=found, information=information, widening=Information())
+
+    def for_draws(self, rules: Rules, samples: Samples, order: int, power: float) -> "DrawPlan":
+        """The same for a test whose draws are compared with its statistic as they are."""
+        design = self.sampler.information
+        combined, found = combine(design, rules(self.case(samples, order, power)))
+        if self.sampler.is_student:
+            widening = Information(understatement=combined.understatement)
+        else:
+            widening, found = extend_to_draws(design, combined, found)
+        if not self.is_corrected:
+            combined, widening = design, Information()
+        return replace(self, corrections=found, information=combined, widening=widening)
+
+    def factor_of(self, found: Iterable[Correction]) -> float | np.ndarray:
+        """What further corrections multiply some limits by."""
+        return math.prod(own.factor for own in found) if self.is_corrected else 1.0
+
+    def state(self, found: Iterable[Correction], applies_to: str) -> list[FiniteSampleCorrection]:
+        """Those that were applied, as a result lists them. Any that were not get a warning."""
+        stated = []
+        for reason, factors, _, degrees, _ in found:
+            factor = round_off(float(np.max(factors)))
+            if factor > 1 or degrees < np.inf:
+                own_degrees = round_off(degrees) if degrees < np.inf else None
+                where = applies_to + " (less in places)" * (round_off(np.min(factors)) < factor)
+                stated.append(FiniteSampleCorrection(reason, factor, own_degrees, where))
+        for correction in () if self.is_corrected else stated:
+            warn(
+                Option("finite_sample_correction=False"),
+                " leaves out a finite-sample correction that these data call for, because "
+                f"{correction.reason}. P-values may be too small, and limits too narrow.",
+            )
+        return stated if self.is_corrected else []
 
     def effective_sizes(self, samples: Samples) -> tuple[float, float]:
         """How many independent rows would estimate each sample's cdf as precisely."""
@@ -103,24 +158,24 @@ class DrawPlan:
 
     def critical_value(self, tail: float, most_degrees: float = _NEARLY_NORMAL) -> float:
         """How many of the design's standard errors an estimate exceeds with this probability."""
-        degrees, understatement, _ = self.information
+        degrees, understatement = self.information
         return float(-special.stdtrit(min(degrees, most_degrees), tail) * understatement**0.5)
 
     def tail(self, errors: float) -> float:
         """The inverse of `critical_value`."""
-        degrees, understatement, _ = self.information
+        degrees, understatement = self.information
         return float(special.stdtr(min(degrees, _NEARLY_NORMAL), -errors / understatement**0.5))
 
     def widen(self, draws: np.ndarray, power: float) -> None:
-        """If information is scarce, give a test's draws the size and the tails of `critical_value`.
+        """Give a test's draws the size and the tails that its corrections ask for, in place.
 
-        The draws grow with this `power` of a resample's deviation, and are changed in place.
+        The statistic integrates this `power` of a gap, or is a maximum if that is infinite.
         """
-        degrees, understatement, scarcity = self.information
-        if not (scarcity and power):
-            return
-        draws *= understatement ** (power / 2)
-        if degrees < np.inf and not self.sampler.is_student:
+        degrees, understatement = self.widening
+        power = 1 if power == np.inf else power
+        if understatement > 1:
+            draws *= understatement ** (power / 2)
+        if degrees < np.inf:
             # Tests that share their resamples also share these factors.
             generator = Block((self.seed, _WIDENING_STREAM), 0, self.n_draws).generator()
             draws *= (degrees / generator.chisquare(degrees, draws.size)) ** (power / 2)
@@ -156,10 +211,11 @@ class DrawPlan:
     def describe(self) -> Fields:
         facts: Fields = {"seed": self.seed, "n_draws": self.n_draws, **self.sampler.facts}
         facts["resampling"] += self.remark
-        if self.information.scarcity:
-            facts["resampling"] += f"; widened, because {self.information.scarcity}"
-        if self.sampler.information.scarcity:
+        if self.is_corrected and self.corrections:
+            facts["resampling"] += WIDENED + self.corrections[0].reason
+        if self.is_corrected and self.sampler.scarcity.strength:
             facts["degrees_of_freedom"] = round(self.information.degrees_of_freedom, 1)
+        facts["finite_sample_correction"] = self.is_corrected
         facts["resampling_kind"] = self.sampler.kind
         facts["is_binned"] = self.sampler.n_bins > 0
         facts["is_random"] = self.sampler.counting != "complete"

@@ -7,12 +7,13 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from dominance._compile import compiled
+from dominance._corrections.correction import Correction, Information
+from dominance._corrections.few_units import few_replicates
 from dominance._messages import Message, Option, warn
 from dominance._parameters import check_choice, check_flag, check_number
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.samples import Replicates, Samples
 from dominance._types import Fields
-from dominance.resampling._information import Information, measure_replicates
 from dominance.resampling._normal import NormalSampler
 from dominance.resampling._refitting import Refitting
 from dominance.resampling._resampling import Feature, Resampling
@@ -106,7 +107,9 @@ class ReplicateWeights(Resampling):
     def _input_options(self) -> Fields:
         return {"separate": self.separate}
 
-    def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
+    def _sampler(
+        self, samples: Samples, n_draws: int, needs: Set[Feature], is_corrected: bool
+    ) -> Sampler:
         origin = samples.origin or samples
         if origin.survey is None or origin.survey.replicates is None:
             raise ValueError("ReplicateWeights needs sample_weight and replicate_weights in fit.")
@@ -119,7 +122,12 @@ class ReplicateWeights(Resampling):
         is_binned = Feature.EVERY_VALUE not in needs and samples.grid.size > _MOST_UNBINNED
         # The estimators that want standard errors apply Student's t themselves.
         is_student = Feature.STANDARD_ERRORS not in needs
-        settings = Feature.INCREASING in needs, is_student, _N_BINS if is_binned else 0
+        settings = (
+            Feature.INCREASING in needs,
+            is_student,
+            is_corrected,
+            _N_BINS if is_binned else 0,
+        )
         return ReplicateSampler.shared(samples, tuple(sorted(scales.items())), *settings)
 
     def _scales(self, n: int) -> tuple[float, ...]:
@@ -187,6 +195,7 @@ class ReplicateSampler(NormalSampler):
         scales: tuple[tuple[int, tuple[float, ...]], ...],
         is_increasing: bool,
         is_student: bool,
+        is_corrected: bool,
         n_bins: int,
     ) -> None:
         super().__init__(samples, is_increasing)
@@ -197,12 +206,14 @@ class ReplicateSampler(NormalSampler):
         roots = [np.sqrt(dict(scales)[table.array.shape[1]]) for table in tables]
         self._are_separate = not whole.survey.shares_replicates
         self.n_bins = n_bins
-        self._rank, self.information = whole.memo(
+        rank, self.scarcity = whole.memo(
             ("replicates", scales), lambda: _measure_information(whole, roots[:2])
         )
-        self.facts = {"resampling": "replicate weights", "degrees_of_freedom": self._rank}
+        self.facts = {"resampling": "replicate weights", "degrees_of_freedom": rank}
+        self.information = Information(rank)
         self.is_student = is_student
-        self._t_degrees = self.information.degrees_of_freedom if is_student else np.inf
+        if is_student:
+            self._t_degrees = min(rank, self.scarcity.degrees_of_freedom) if is_corrected else rank
         if samples.binning is None:
             self.variance = _ReplicateVariance(tables, roots, self._are_separate)
         if samples.binning is None and n_bins:
@@ -323,7 +334,7 @@ def _find_fitting_setting(ratios: np.ndarray, scales: np.ndarray) -> str:
     )
 
 
-def _measure_information(samples: Samples, roots: list[np.ndarray]) -> tuple[int, Information]:
+def _measure_information(samples: Samples, roots: list[np.ndarray]) -> tuple[int, Correction]:
     """The rank of the replicates, and what they can tell of these two samples."""
     survey = samples.survey
     assert survey is not None
@@ -337,9 +348,7 @@ def _measure_information(samples: Samples, roots: list[np.ndarray]) -> tuple[int
         weights = margin.row_weights() / margin.size
         shares = weights[_some_rows(table)] / weights[_some_rows(table)].sum()
         grams.append(weights @ weights * np.outer(root, root) * ((own.T * shares) @ own))
-    return rank, measure_replicates(
-        [grams[0] + grams[1]] if survey.shares_replicates else grams, rank
-    )
+    return rank, few_replicates([grams[0] + grams[1]] if survey.shares_replicates else grams, rank)
 
 
 def _find_rank(deviations: list[np.ndarray], are_separate: bool) -> int:

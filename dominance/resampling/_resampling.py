@@ -48,8 +48,13 @@ class Resampling(Configurable, ABC):
     _is_exact = False
 
     @abstractmethod
-    def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
-        """The sampler for samples whose features have been accepted."""
+    def _sampler(
+        self, samples: Samples, n_draws: int, needs: Set[Feature], is_corrected: bool
+    ) -> Sampler:
+        """The sampler for samples whose features have been accepted.
+
+        Unless it `is_corrected`, the design's finite-sample correction must not affect its draws.
+        """
 
     def _name(self) -> str:
         return Option(type(self).__name__)

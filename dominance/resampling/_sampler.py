@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from dominance._compile import compiled
+from dominance._corrections.correction import Correction, Information
 from dominance._samples.samples import Margin, Samples
-from dominance.resampling._information import Information
 
 # A block is one joblib task, usually with one random stream. A stream's size is part of the
 # result, so it depends on the data alone. A chunk is the part of a block that is in cache at once.
@@ -59,7 +59,8 @@ class Sampler(ABC):
     """Draws resampled cdfs of two samples, under one design.
 
     Subclasses see the samples in the order that `Samples.lead` gives, whichever way round the
-    user passed them. `information` says how far the design's estimate of its variance holds.
+    user passed them. `information` says how far the design's estimate of its variance holds, and
+    `scarcity` is the finite-sample correction that the design itself calls for.
 
     A subclass sets the attributes below in its constructor, and fills in `_resample`. That is
     called for each block, perhaps in several threads at once, so it must change no attribute.
@@ -68,6 +69,7 @@ class Sampler(ABC):
     kind: ResamplingKind = "bootstrap"
     counting: Counting = "bootstrap"
     information = Information()
+    scarcity = Correction()
     # The design's fields of the result.
     facts: Mapping[str, object] = {"resampling": "bootstrap"}
     # If it goes through a whole list of arrangements or blocks: their number.

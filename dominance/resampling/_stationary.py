@@ -7,19 +7,17 @@ import numpy as np
 from scipy import fft, stats
 
 from dominance._compile import compiled
+from dominance._corrections.correction import Information
+from dominance._corrections.series import persistent_series
 from dominance._messages import Message, Option
 from dominance._parameters import check_number
 from dominance._samples.samples import Samples
 from dominance.exceptions import import_extra
-from dominance.resampling._information import Information, round_off
 from dominance.resampling._multinomial import sfc64
-from dominance.resampling._neighbours import find_effective_length
 from dominance.resampling._resampling import Feature, Resampling
 from dominance.resampling._sampler import Block, Layout, MultiplierSampler, Sampler, chunks
 
 _SHORTEST_FOR_AUTO = 20
-# A series' draws are widened if it is worth fewer independent rows. See `benchmarks.level`.
-_LONG_ENOUGH = 270
 
 
 class StationaryBootstrap(Resampling):
@@ -73,7 +71,9 @@ class StationaryBootstrap(Resampling):
             "block_length", self.block_length, rule, lambda b: 1 <= b < np.inf, words=["auto"]
         )
 
-    def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
+    def _sampler(
+        self, samples: Samples, n_draws: int, needs: Set[Feature], is_corrected: bool
+    ) -> Sampler:
         return StationarySampler.shared(samples, self.block_length)
 
 
@@ -118,10 +118,7 @@ class StationarySampler(SeriesSampler):
         n_blocks = float(min(np.divide(samples.sizes, self._lengths)))
         # At the best block length, the squared bias is half the variance, which is 2 b / n.
         self.information = Information(n_blocks, understatement=1 + n_blocks**-0.5)
-        if _is_persistent(series, samples.paired):
-            # Runs are centred at the series' own mean, which hides a further 2 b / n.
-            understatement = round_off(self.information.understatement * (1 + 2 / n_blocks))
-            self.information = Information(n_blocks, understatement, "the series is persistent")
+        self.scarcity = persistent_series(series, samples.paired, n_blocks)
 
     def _multipliers(self, block: Block, buffer: np.ndarray) -> Iterator[np.ndarray]:
         state = block.generator().bit_generator.state["state"]["state"]
@@ -133,12 +130,6 @@ class StationarySampler(SeriesSampler):
     def _variance(self, scores: Sequence[np.ndarray]) -> float:
         series = [scores[0] + scores[1]] if self._paired else scores
         return sum(map(_variance_of_sum, series, self._lengths))
-
-
-def _is_persistent(series: list[np.ndarray], paired: bool) -> bool:
-    # What the members of a pair have in common cancels, so only their difference matters.
-    series = [series[0] - series[1]] if paired else series
-    return any(find_effective_length(ranks, ranks.size) < _LONG_ENOUGH for ranks in series)
 
 
 def _choose_block_length(ranks: np.ndarray) -> float:

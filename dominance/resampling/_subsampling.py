@@ -28,7 +28,9 @@ class Subsamples(Resampling):
     def _check_parameters(self) -> None:
         check_count("subsample_size", self.subsample_size, 2, words=["auto"])
 
-    def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
+    def _sampler(
+        self, samples: Samples, n_draws: int, needs: Set[Feature], is_corrected: bool
+    ) -> Sampler:
         return Subsampling.shared(samples, self.block_sizes(samples.origin or samples), n_draws)
 
     def block_sizes(self, samples: Samples) -> tuple[int, int]:

@@ -7,12 +7,13 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from dominance._corrections.correction import Information
+from dominance._corrections.few_units import count_degrees, few_units
 from dominance._messages import Message, Option, listing
 from dominance._parameters import check_choice, check_flag
 from dominance._samples.samples import Margin, Samples, Survey
 from dominance._types import Fields
 from dominance.resampling._iid import IndependentBootstrap, MultinomialSampler, PairedBootstrap
-from dominance.resampling._information import measure_units
 from dominance.resampling._multinomial import Stratum
 from dominance.resampling._normal import make_increasing
 from dominance.resampling._refitting import Refitting, multiply, padded, sum_imbalances
@@ -81,7 +82,9 @@ class SurveyBootstrap(Resampling):
     def _input_options(self) -> Fields:
         return {"nested": self.nested, "separate": self.separate}
 
-    def _sampler(self, samples: Samples, n_draws: int, needs: Set[Feature]) -> Sampler:
+    def _sampler(
+        self, samples: Samples, n_draws: int, needs: Set[Feature], is_corrected: bool
+    ) -> Sampler:
         if samples.survey is None:
             return (PairedBootstrap if samples.paired else IndependentBootstrap).shared(samples)
         if samples.adjustment is not None:
@@ -91,10 +94,11 @@ class SurveyBootstrap(Resampling):
         design = SurveyVariance.shared(samples, self.lonely_clusters)
         # A heavy unit that is drawn twice also raises its sample's total, which damps the draw on
         # just the side that matters. A linear draw has no such fault, but its cdf can dip.
-        must_be_linear = design.inflation > 1 or bool(design.information.scarcity)
-        is_increasing = must_be_linear and Feature.INCREASING in needs
-        is_linear = must_be_linear or Feature.STANDARD_ERRORS in needs
-        return SurveySampler.shared(samples, self.lonely_clusters, is_linear, is_increasing)
+        linearity = design.scarcity.strength if is_corrected else 0.0
+        if design.inflation > 1 or Feature.STANDARD_ERRORS in needs:
+            linearity = 1.0
+        is_increasing = linearity > 0 and Feature.INCREASING in needs
+        return SurveySampler.shared(samples, self.lonely_clusters, linearity, is_increasing)
 
 
 class SurveyVariance:
@@ -126,7 +130,8 @@ class SurveyVariance:
         )
         self.inflation = 1 / np.mean(~is_lonely) if lonely_clusters == "average" else 1.0
         self.factors = self.survey.sizes / np.maximum(self.survey.sizes - 1, 1)
-        self.information = measure_units(samples, self.survey)
+        self.information = Information(count_degrees(self.survey))
+        self.scarcity = few_units(samples, self.survey)
 
     @classmethod
     def shared(cls, samples: Samples, lonely_clusters: str) -> "SurveyVariance":
@@ -166,23 +171,25 @@ class SurveyVariance:
 class SurveySampler(MultinomialSampler):
     """Within each stratum of m units, draw m - 1 and scale their weights by m / (m - 1).
 
-    If `is_linear`, a resample's cdf is linearised, so that its variance is the usual estimate.
+    At a `linearity` of 1, a resample's cdf is linearised, so that its variance is the usual
+    estimate. At 0, it is divided by the resample's own total.
     """
 
     kind = "survey"
 
     def __init__(
-        self, samples: Samples, lonely_clusters: str, is_linear: bool, is_increasing: bool
+        self, samples: Samples, lonely_clusters: str, linearity: float, is_increasing: bool
     ) -> None:
         super().__init__(samples)
         design = SurveyVariance.shared(samples, lonely_clusters)
         self.variance = self._design = design
         self.facts = {"resampling": "survey bootstrap", **self._design.describe()}
-        self.information = design.information
+        self.information, self.scarcity = design.information, design.scarcity
         survey = design.survey
         margins = self._in_order(samples.margins)
         row_units = self._in_order(survey.units)
-        self._observed = [m.cdf for m in margins] if is_linear else None
+        self._observed = [m.cdf for m in margins] if linearity else None
+        self._linearity = linearity
         self._is_increasing = is_increasing
 
         numbers, strata_in_order = _number_units(
@@ -234,7 +241,10 @@ class SurveySampler(MultinomialSampler):
             attempt = Block((*attempt.key, 0), block.start, block.start + left)
 
     def _linearise(self, drawn: np.ndarray, observed: np.ndarray) -> None:
-        drawn -= drawn[:, -1:] * (observed / observed[-1])
+        totals = drawn[:, -1:].copy()
+        drawn -= totals * (observed / observed[-1])
+        if self._linearity < 1:
+            drawn /= self._linearity + (1 - self._linearity) * totals / observed[-1]
         drawn *= self._design.inflation**0.5
         drawn += observed
         if self._is_increasing:
@@ -245,7 +255,7 @@ class AdjustedSampler(SurveySampler):
     """The same multipliers, for balanced samples. A draw is linear in them, and so can dip."""
 
     def __init__(self, samples: Samples, lonely_clusters: str, is_increasing: bool) -> None:
-        super().__init__(samples, lonely_clusters, True, is_increasing)
+        super().__init__(samples, lonely_clusters, 1.0, is_increasing)
 
     def _lay_out(self, samples: Samples, numbers: np.ndarray, rescale: np.ndarray) -> None:
         adjustment = samples.adjustment

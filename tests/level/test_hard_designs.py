@@ -27,8 +27,9 @@ LOGNORMAL = Outcome("lognormal", 1, null="equal among the worse values")
 PARETO = Outcome("Pareto", 1.5, null="equal among the worse values")
 
 
-def fit(kind, design, seed, **params):
+def fit(kind, design, seed, worsen=1, **params):
     values, groups, keywords = design(np.random.default_rng(seed))
+    values = values * np.where(groups == 0, worsen, 1)
     params = design.parameters() | {"n_bootstrap": 99, "random_state": seed} | params
     return kind(**params).fit(values[:, None], groups, **keywords)
 
@@ -37,26 +38,52 @@ def assert_holds_level(is_wrong):
     assert np.mean(list(map(is_wrong, range(REPETITIONS)))) < 0.05 + margin(0.05, REPETITIONS)
 
 
+def assert_has_power(is_found, power):
+    assert np.mean(list(map(is_found, range(150)))) > power - margin(power, 150)
+
+
 def small_against_large(order):
     return Design(Outcome("lognormal", 1.5), Rows((40, 400)), order=order)
 
 
-@pytest.mark.parametrize(
-    ("kind", "design"),
-    [
-        (WMWDominanceTest, HARD_DESIGNS["200 clusters of Pareto(1.1) sizes"]),
-        (WMWDominanceTest, HARD_DESIGNS["replicate weights, one group in 3 of 30 strata"]),
-        (DonaldHsuTest, small_against_large(order=2)),
-        (NumericalDeltaTest, small_against_large(order=1)),
-        (NumericalDeltaTest, HARD_DESIGNS["counts at second order, sizes 48 and 420"]),
-        (NumericalDeltaTest, Design(Outcome("Pareto", 2), Rows((500, 500)), LINKED)),
-        (DonaldHsuTest, Design(Outcome("mostly zero", 0.8), Rows((600, 600)), LINKED)),
-    ],
-    ids=["clusters", "region", "second order", "integral", "counts", "heavy rows", "linked ties"],
-)
-def test_a_test_holds_its_level(kind, design):
+# A test and a design; then a factor that makes the first sample worse, and the power against that.
+HARD_TESTS = {
+    "clusters": (WMWDominanceTest, HARD_DESIGNS["200 clusters of Pareto(1.1) sizes"], 0.93, 0.77),
+    "region": (
+        WMWDominanceTest,
+        HARD_DESIGNS["replicate weights, one group in 3 of 30 strata"],
+        0.93,
+        0.88,
+    ),
+    "second order": (DonaldHsuTest, small_against_large(order=2), 0.3, 0.78),
+    "integral": (NumericalDeltaTest, small_against_large(order=1), 0.3, 0.79),
+    "counts": (
+        NumericalDeltaTest,
+        HARD_DESIGNS["counts at second order, sizes 48 and 420"],
+        0.6,
+        0.92,
+    ),
+    "heavy rows": (
+        NumericalDeltaTest,
+        Design(Outcome("Pareto", 2), Rows((500, 500)), LINKED),
+        0.7,
+        0.7,
+    ),
+    "linked ties": (
+        DonaldHsuTest,
+        Design(Outcome("mostly zero", 0.8), Rows((600, 600)), LINKED),
+        0.4,
+        0.45,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", HARD_TESTS)
+def test_a_test_holds_its_level_and_keeps_its_power(name):
+    kind, design, worsen, power = HARD_TESTS[name]
     order = {"order": 2} if design.order == 2 else {}
     assert_holds_level(lambda seed: fit(kind, design, seed, **order).reject_)
+    assert_has_power(lambda seed: fit(kind, design, seed, worsen, **order).reject_, power)
 
 
 @pytest.mark.parametrize("order", [1, 2])
@@ -100,6 +127,23 @@ def test_the_band_covers(name):
         return np.any((curve < band.lower_ - 1e-9) | (curve > band.upper_ + 1e-9))
 
     assert_holds_level(misses)
+
+
+@pytest.mark.parametrize(
+    ("name", "worsen", "power"),
+    [
+        ("long-tailed weights that follow the outcome", 0.94, 0.99),
+        ("equal means at second order, long tail at the bad end", 1.8, 0.98),
+        ("equal means at second order, sizes 300 and 2,400", 0.98, 0.97),
+    ],
+)
+def test_the_band_keeps_its_power(name, worsen, power):
+    design = HARD_DESIGNS[name]
+
+    def shows_the_loss(seed):
+        return fit(DominanceBands, design, seed, worsen, order=design.order).lower_.max() > 0
+
+    assert_has_power(shows_the_loss, power)
 
 
 @pytest.mark.parametrize(

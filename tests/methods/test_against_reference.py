@@ -1,7 +1,5 @@
 """Statistics and individual draws against the slow definitions, on the very same resamples."""
 
-from unittest import mock
-
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -17,16 +15,11 @@ from dominance import (
     NumericalDeltaTest,
     WMWDominanceTest,
 )
-from dominance.resampling._information import Information
 from tests import reference
 from tests.support import quiet, read_samples
 
 pytestmark = quiet
-# So few weighted rows would have their draws widened, which has tests of its own.
-never_widened = mock.patch(
-    "dominance.resampling._survey.measure_units", mock.Mock(return_value=Information())
-)
-FEW = {"n_bootstrap": 5, "alpha": 0.2, "random_state": 1}
+FEW = {"n_bootstrap": 5, "alpha": 0.2, "random_state": 1, "finite_sample_correction": False}
 
 
 @st.composite
@@ -182,7 +175,6 @@ def test_lorenz_contact_set_follows_the_resamples_spread():
     assert not test.contact_set_[outside].any()
 
 
-@never_widened
 @given(samples(), st.integers(0, 100))
 def test_weighted(data, seed):
     first, second, paired = data
@@ -228,8 +220,6 @@ def test_numerical_delta(data, order, functional):
     )
 
 
-@never_widened
-@mock.patch("dominance._methods.lorenz_dominance.widen_for_lorenz_curves", lambda plan, _: plan)
 @given(samples(), st.sampled_from(["integral", "sup"]), st.booleans())
 def test_lorenz_dominance(data, functional, weighted):
     first, second, paired = data

@@ -20,6 +20,7 @@ pytestmark = quiet
 # These rest on draws that a report of 0.2.0 did not make or keep. A test of their own is below.
 NOT_IN_OLD_REPORTS = {"differences_", "superiority_", "second_order_finding_"}
 NOT_IN_OLD_BALANCE = {"gap_before", "gap_after"}
+RESTS_ON_MARGINS = {"lower_", "upper_", "violation_bound_", "regions_"}
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 # Balancing weights come from an iterative solver, so fewer of their digits are the same everywhere.
 FITTED_WEIGHTS = 1e-7
@@ -91,6 +92,26 @@ def test_seeded_results_of_later_estimators(name):
 def test_seeded_results_well_inside_each_correction(case):
     expected = seeded_record(RELEASES[3], "corrected")[corrected.name_of(case)]
     assert_contains(cases.numbers_of(corrected.fit(case)), expected)
+
+
+@pytest.mark.parametrize(
+    "case", [case for case in corrected.FITS if "Check" not in case[1]], ids=corrected.name_of
+)
+def test_without_the_corrections_seeded_results_are_those_of_0_3_0(case):
+    expected = seeded_record(RELEASES[2], "corrected")[corrected.name_of(case)]
+    if case[1:] == ("DominanceBands", 2):
+        # 0.4.0 also set a least margin far above most values, which is part of every such band.
+        expected = {name: own for name, own in expected.items() if name not in RESTS_ON_MARGINS}
+    assert_contains(cases.numbers_of(corrected.fit(case, finite_sample_correction=False)), expected)
+
+
+def test_a_corrected_fit_of_0_4_0_says_what_was_recorded_of_its_correction():
+    path = RELEASES[3] / f"corrected-pandas{cases.PANDAS}.pickle.gz"
+    test, report, bands = pickle.loads(gzip.decompress(path.read_bytes())).values()
+    (correction,) = test.finite_sample_corrections_
+    assert (correction.reason, np.isnan(correction.factor)) == ("few units carry the weight", True)
+    assert "release 0.4.0 did not record" in " ".join(test.summary().split())
+    assert report.finite_sample_corrections_ == bands.finite_sample_corrections_ == []
 
 
 @pytest.mark.parametrize("command", cases.COMMANDS)

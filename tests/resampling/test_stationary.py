@@ -23,12 +23,11 @@ def slow_indices(rng, n, block_length):
 
 @pytest.mark.parametrize("block_length", [1, 7.5])
 @pytest.mark.parametrize("paired", [False, True])
-@pytest.mark.filterwarnings("ignore:.*is so persistent")
-def test_draws_follow_the_definition(rng, series, paired, block_length, monkeypatch):
-    monkeypatch.setattr("dominance.resampling._stationary._is_persistent", lambda *_: False)
+@quiet
+def test_draws_follow_the_definition(rng, series, paired, block_length):
     resampling = StationaryBootstrap(block_length)
     test = quick(BarrettDonaldTest, paired=paired, resampling=resampling, n_bootstrap=4000)
-    test.fit(*series)
+    test.set_params(finite_sample_correction=False).fit(*series)
     slow = []
     for _ in range(500):
         rows = slow_indices(rng, 300, block_length)

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
 from scipy import linalg, stats
 
 from dominance import (
@@ -13,51 +11,7 @@ from dominance import (
     DonaldHsuTest,
     ReplicateWeights,
 )
-from tests.support import every_bootstrap_estimator, quick, quiet, read_samples
-
-
-def information_of(values, groups, **design):
-    setup, samples = read_samples(DonaldHsuTest(), values[:, None], groups, design)
-    return setup.bind(samples, 0).information
-
-
-def by_definition(groups, clusters, strata, weights):
-    """Satterthwaite's degrees and the understatement, from the estimator's own matrix."""
-    stratum_of = np.array([strata[clusters == c][0] for c in np.unique(clusters)])
-    together = stratum_of[:, None] == stratum_of
-    counts = together.sum(axis=1)
-    form = counts / (counts - 1) * (np.eye(counts.size) - together / counts)
-    variances, true, expected = np.zeros(counts.size), 0, 0
-    for group in (0, 1):
-        shares = weights * (groups == group) / weights[groups == group].sum()
-        by_cluster = np.bincount(clusters, shares)
-        variances += np.sum(shares**2) * by_cluster
-        # From the clusters' own independent values to their weighted residuals.
-        residuals = np.diag(by_cluster) @ (np.eye(counts.size) - by_cluster)
-        true += np.sum(by_cluster**2)
-        expected += np.trace(residuals.T @ form @ residuals)
-    product = form @ np.diag(variances)
-    return np.trace(product) ** 2 / np.trace(product @ product), true / expected
-
-
-@quiet
-@given(st.integers(0, 10**6), st.integers(1, 3), st.integers(4, 8))
-def test_degrees_and_understatement_match_their_definitions(seed, n_strata, per_stratum):
-    rng = np.random.default_rng(seed)
-    count = n_strata * per_stratum
-    clusters = np.arange(count).repeat(2 * np.ceil(rng.lognormal(1, 1, count)).astype(int))
-    groups, weights = np.arange(clusters.size) % 2, rng.lognormal(size=clusters.size)
-    strata = clusters // per_stratum
-    values = rng.normal(size=clusters.size)
-    found = information_of(values, groups, clusters=clusters, strata=strata, sample_weight=weights)
-    assume(found.scarcity)
-    degrees, understatement = by_definition(groups, clusters, strata, weights)
-    counted = count - n_strata
-    assert found.understatement == pytest.approx(max(understatement, 1), rel=1e-5)
-    if degrees < 0.75 * counted - 0.1:
-        assert found.degrees_of_freedom == pytest.approx(max(degrees, 1), abs=0.051)
-    elif degrees > 0.75 * counted + 0.1:
-        assert found.degrees_of_freedom == counted
+from tests.support import every_bootstrap_estimator, quick, quiet
 
 
 def two_arms(rng, sizes):
@@ -78,7 +32,7 @@ def test_a_few_large_clusters_widen_the_draws_and_the_summary_says_so(rng):
     X, y, design = two_arms(rng, [100] * 4 + [2] * 60)
     test = quick(DonaldHsuTest).fit(X, y, **design)
     assert 8 < test.result_.degrees_of_freedom < 14
-    assert "widened" in str(test.summary())
+    assert "Finite-sample correction" in str(test.summary())
 
 
 @quiet

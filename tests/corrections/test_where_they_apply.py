@@ -14,39 +14,17 @@ from dominance import (
     NumericalDeltaTest,
     WMWDominanceTest,
 )
-from dominance._standard_errors import long_tails
-from dominance.resampling._linked_weights import measure_links
+from dominance._corrections.informative_weights import measure_links
+from dominance._corrections.unseen_tails import infinite_variance
+from tests.release.corrected import evenly
 from tests.support import every_bootstrap_estimator, numbers_of, quick, quiet, read_samples
 
 pytestmark = quiet
 
 
-def evenly(law, n):
-    """A sample without chance: the law's quantiles."""
-    return law.ppf((np.arange(n) + 0.5) / n)
-
-
 def prepared(*data, **design):
     setup, samples = read_samples(DonaldHsuTest(), *data, design)
-    return samples, setup.bind(samples, 0)
-
-
-def test_skewness_is_that_of_a_difference_of_means(rng):
-    first, second = rng.lognormal(size=30), rng.lognormal(size=400)
-    third_moment = stats.skew(np.append(first, second)) * (1 / 30**2 - 1 / 400**2)
-    expected = third_moment / (1 / 30 + 1 / 400) ** 1.5
-    assert long_tails.find_clear_skewness(*prepared(first, second), 0.1) == pytest.approx(expected)
-    assert long_tails.find_clear_skewness(*prepared(first, second), 1.01 * expected) == 0
-
-
-def test_the_tail_index_is_hills(rng):
-    values = np.sort(rng.pareto(1.5, 400))
-    excesses = values - values[0]
-    expected = np.mean(np.log(excesses[-50:] / excesses[-51]))
-    ends = [long_tails._WORSE_END, long_tails._BETTER_END]
-    worse, better = long_tails._measure_tails(*prepared(values[::2], values[1::2]), ends)
-    assert better.hill_index == pytest.approx(expected)
-    assert worse.hill_index < 0.01
+    return setup.bind(samples, 0).case(samples)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +39,7 @@ def test_the_tail_index_is_hills(rng):
     ids=["lognormal", "stalls", "Pareto", "losses", "mostly zero"],
 )
 def test_only_a_tail_without_a_variance_widens_the_mean(values, is_widened):
-    factor = long_tails.find_widening_of_mean(*prepared(values[::2], values[1::2]), gain=1)
+    factor = infinite_variance(prepared(values[::2], values[1::2]), gain=1).factor
     assert (factor > 1) == is_widened
 
 
@@ -142,5 +120,5 @@ def test_covariates_make_a_weak_link_matter_and_more_so_with_a_larger_basis():
     for columns in (noise[:, :1], noise):
         test = DonaldHsuTest(adjustment=Balancing(basis="linear"))
         _, samples = read_samples(test, values[:, None], groups, keywords | {"covariates": columns})
-        links.append(measure_links(samples)[0])
+        links.append(measure_links(samples)[0].skewness)
     assert links[1] > 2 * links[0] > 0

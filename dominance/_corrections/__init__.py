@@ -1,0 +1,1 @@
+"""The finite-sample corrections. `rules.py` lists them all, and combines them."""
