@@ -64,6 +64,15 @@ for n in (500, 20_000):
 works = {f"Report, {name}": fit(dominance.DominanceReport, pair) for name, pair in cases.items()}
 race(*(fit(dominance.DominanceReport, pair, n_bootstrap=200) for pair in cases.values()), rounds=1)
 """
+EFFECTS = """
+works = {}
+for n in (500, 10**6):
+    pair = continuous((n, n))
+    works[f"Report, {n:,} a sample"] = fit(dominance.DominanceReport, pair)
+    margin = {"margin": 0.05, "relative": True}
+    works[f"Check, {n:,} a sample"] = fit(dominance.NonInferiorityCheck, pair, **margin)
+race(*works.values(), rounds=1)
+"""
 READING = """
 import atexit, shutil, tempfile
 import pandas as pd
@@ -157,6 +166,10 @@ def reports() -> Iterator[Row]:
     return compare(REPORTS, 1, 4)
 
 
+def effects() -> Iterator[Row]:
+    return compare(EFFECTS, 2, 6)
+
+
 def reading() -> Iterator[Row]:
     return compare(READING, 3, 20)
 
@@ -186,6 +199,6 @@ def first_report() -> Iterator[Row]:
 if __name__ == "__main__":
     run_sections(
         "against_release",
-        [fits, reports, reading, covariates, first_report],
+        [fits, reports, effects, reading, covariates, first_report],
         ["fit", "release", "now", "ratio", "error"],
     )

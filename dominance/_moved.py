@@ -20,6 +20,8 @@ MOVED = {
     "dominance._multiple.report": {"DominanceReport": "dominance._report.estimator"},
     "dominance._report.summary": {"Summary": "dominance._summaries.summary"},
     "dominance.plot._bands": {"NonDominanceDisplay": "dominance.plot._non_dominance"},
+    # Until 0.4.0.
+    "dominance._report.differences": {"MeasureDifference": "dominance._decision.effects"},
 }
 
 

@@ -25,12 +25,12 @@ from dominance import (
 )
 from dominance._bands.smallest_lead import find_non_dominance
 from dominance._decision.bands import BandsResult
+from dominance._decision.effects import MeasureDifference
 from dominance._fit.drawing import draw_all
 from dominance._fit.estimator import SHARED
 from dominance._fit.procedure import Procedure
 from dominance._fit.setup import setup_of
 from dominance._messages import collecting_warnings
-from dominance._report.differences import MeasureDifference
 from dominance._report.parts import choose_parts, fit_parts, warn_of_parts
 from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from dominance._decision.effects import POVERTY
+
 # The truth is summed over these scores. Even the longest tail has under 1e-5 of its mean beyond.
 _SCORES = np.arange(-34_000, 34_001) / 4000
 _MASSES = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
@@ -134,6 +136,26 @@ class Truth:
         places = np.searchsorted(self._running_totals[0][1][1:], levels)
         first, second = (values[:: self._sign][places] for values in self._samples)
         return first - second
+
+    def change(self, measure: str, cutoff: float | None = None) -> float:
+        """first / second - 1, for a measure by its public name. A cutoff caps the values."""
+        samples = self._samples
+        if cutoff is not None:
+            samples = [
+                self._sign * np.minimum(self._sign * s, self._sign * cutoff) for s in samples
+            ]
+        if measure in POVERTY:
+            gaps = [abs(values - cutoff) / cutoff for values in samples]
+            first, second = (_MASSES @ ((gap > 0) * gap ** POVERTY[measure]) for gap in gaps)
+        elif measure == "mean":
+            first, second = (_MASSES @ values for values in samples)
+        else:
+            level = 0.5 if measure == "median" else float(measure[1:]) / 100
+            first, second = (
+                np.quantile(values, level, weights=_MASSES, method="inverted_cdf")
+                for values in samples
+            )
+        return float(first / second - 1) if second else np.nan
 
     def share_difference(self, value: float, is_above: bool) -> float:
         first, second = (own > value if is_above else own == value for own in self._samples)

@@ -16,6 +16,7 @@ from dominance._samples.samples import Samples
 from dominance._standard_errors.deviations import Estimator
 from dominance._standard_errors.measuring import Measured, measure_band
 from dominance._standard_errors.thresholds import Thresholds
+from dominance.resampling._plan import DrawPlan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +65,7 @@ def conclude_bands(
     # Šidák's correction makes the limits hold for all the quantiles at once.
     quantile_radius = plan.critical_value((1 - (1 - setup.alpha) ** (1 / setup.levels.size)) / 2)
 
+    unseen = _limit_unseen(setup, samples, plan)
     rising, rows = samples.outcome.rising, thresholds.rows
     knots = samples.outcome.flip(thresholds.knots)
     name = "band" if setup.order == 1 else f"band at {name_order(setup.order)}"
@@ -80,12 +82,22 @@ def conclude_bands(
         upper=upper[rows][rising],
         regions=_find_regions(samples, knots[rising], lower[rising], upper[rising]),
         quantiles=tabulate_quantiles(samples, at_quantiles, setup.levels, quantile_radius),
-        violation_bound=float(upper.max()),
-        reverse_violation_bound=float(-lower.min()),
+        violation_bound=float(max(upper.max(), unseen[0])),
+        reverse_violation_bound=float(max(-lower.min(), unseen[1])),
         violation_ratio=ratio,
         violation_ratio_bound=ratio_bound,
         critical_value=radius,
     )
+
+
+def _limit_unseen(setup: BandSetup, samples: Samples, plan: DrawPlan) -> np.ndarray:
+    """For each sample, the binomial limit of its share that is worse than all the data."""
+    outcome = samples.outcome
+    worst_category = outcome.category_values[outcome.rising][:1]
+    if setup.order > 1 or outcome.flip(samples.grid[0]) in worst_category:
+        return np.full(2, -np.inf)
+    tail = special.ndtr(-plan.critical_value(setup.alpha))
+    return np.asarray(1 - tail ** (1 / np.array(plan.effective_sizes(samples))))
 
 
 def _find_regions(

@@ -1,5 +1,6 @@
 """A check that passes, fails, or asks for more data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -8,19 +9,19 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from dominance._balancing.parameters import Balancing
-from dominance._check.conclusion import conclude_check
-from dominance._check.gap import measure_gap
+from dominance._check.cautions import warn_if_it_could_not_fail, warn_of_margin_below_step
+from dominance._check.conclusion import CheckSetup, run_check
 from dominance._decision.check import CheckResult, CheckVerdict
-from dominance._diagnostics import size, values
-from dominance._diagnostics.balance import check_leverage
+from dominance._decision.effects import POVERTY, tabulate_effects
+from dominance._diagnostics.blanks import find_uneven_blanks
 from dominance._fit.exports import Exports
-from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator, keep_result
-from dominance._messages import warn
-from dominance._parameters import check_flag, check_number, resolve_seed
+from dominance._measures.measure import check_measures, read_measures
+from dominance._messages import Message, Option, warn
+from dominance._parameters import check_flag, check_level, check_number, resolve_seed
 from dominance._samples.allowance import Allowance
+from dominance._samples.dataset import Dataset
 from dominance._samples.forms import FitInput
-from dominance._samples.orienting import find_precision
 from dominance._summaries.check import publish_check, summarise_check
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
@@ -47,10 +48,11 @@ _COLUMNS = (
 class NonInferiorityCheck(Exports, TwoSampleEstimator):
     """Check that a candidate is no worse than a baseline by more than a margin, tails included.
 
-    The first sample is the candidate, and the second the baseline. The check estimates the least
-    share of the candidate's rows that must be worse by more than the margin, however they are
-    matched to the baseline's. It compares distributions, and says nothing of individuals. The
-    construction is this package's own.
+    The first sample is the candidate, and the second the baseline. A pass must show that the
+    `measures`, such as the mean and the median, are within the margin. The tails can fail it, by
+    the least share of the candidate's rows that must be worse by more than the margin, however
+    they are matched to the baseline's. Without `measures`, a pass must show that this share is
+    small. The check compares distributions, not individuals. It is this package's own construction.
 
     Parameters
     ----------
@@ -60,8 +62,12 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         Whether the margin is a share of the baseline's values, such as 0.05 for 5%. The values
         must then not be negative.
     tolerance : float, default=0.01
-        The share of the rows that may be worse by more than the margin. At the default `alpha`,
-        0.01 needs at least 299 independent rows or clusters in each sample, and 0.05 needs 59.
+        The share of the rows that may be worse by more than the margin. Without `measures`, a pass
+        at 0.01 needs at least 299 independent rows or clusters in each sample, and at 0.05 it needs
+        59. With them, a tolerance of 1 leaves the tails out.
+    measures : list of str, default=None
+        What a pass must show to be within the margin: "mean", "median" or percentiles such as
+        "p95". With a `cutoff`, also "headcount", "poverty_gap" and "poverty_severity".
     resampling : an object from `dominance.resampling`, default=None
         None is the bootstrap of independent rows, pairs or clusters; on bins beyond 100,000 rows.
     {shared parameters}
@@ -69,7 +75,14 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
     Attributes
     ----------
     verdict_ : {"pass", "fail", "inconclusive"}
-        "pass" if `upper_` is at most the tolerance, and "fail" if `lower_` is above it.
+        With `measures`, "fail" if one of them is shown to be beyond the margin, or the share to be
+        above the tolerance; these share the level `alpha`. Otherwise "pass" if every measure is
+        shown to be within the margin. Without `measures`, "fail" if `lower_` is above the
+        tolerance, and "pass" if `upper_` is not, unless the tolerance hides a loss in the median
+        or the mean. A candidate with clearly more missing rows cannot pass.
+    effects_ : DataFrame
+        As in `DominanceReport`, but with one-sided limits. Without `measures`, it has the mean and
+        the median.
     share_worse_ : float
         The estimate of that share. It is the largest gap between the candidate's share of rows
         at a threshold or worse, and the baseline's once it has been made worse by the margin.
@@ -101,19 +114,22 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
     Examples
     --------
     >>> import numpy as np
-    >>> new, old = np.random.default_rng(0).lognormal(4, 0.3, size=(2, 5000))
+    >>> new, old = np.random.default_rng(0).lognormal(4, 0.02, size=(2, 30))
     >>> check = NonInferiorityCheck(0.05, relative=True, greater_is_better=False, random_state=0)
+    >>> check = check.set_params(measures=["mean", "median"])
     >>> check.fit(new, old).verdict_, check.fit(1.15 * new, old).verdict_
     ('pass', 'fail')
     """
 
     result_: CheckResult
     verdict_: CheckVerdict
+    effects_: pd.DataFrame
     share_worse_: float
     lower_: float
     upper_: float
     threshold_: Threshold
     n_samples_: tuple[int, int]
+    _n_checks = 1
 
     def __init__(
         self,
@@ -121,6 +137,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         relative: bool = False,
         tolerance: float = 0.01,
         *,
+        measures: Sequence[str] | None = None,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
         cutoff: Threshold = None,
@@ -139,6 +156,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         self.margin = margin
         self.relative = relative
         self.tolerance = tolerance
+        self.measures = measures
 
     def summary(self) -> Summary:
         """The verdict, what was allowed and what was found, in a few sentences."""
@@ -146,7 +164,7 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         return summarise_check(self.result_)
 
     def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
-        """Draw the gap at each threshold, with its limits and the tolerance.
+        """Draw both samples, above what decides: the measures' changes, or the share worse.
 
         With covariates, `kind="balance"` draws their standardised differences instead.
         """
@@ -160,31 +178,57 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
     def _publication(self) -> tuple[pd.DataFrame, str]:
         return publish_check(self.result_)
 
-    def _set_up(self) -> Setup:
+    def _set_up(self) -> CheckSetup:
         check_flag("relative", self.relative)
+        measures = read_measures(self.measures, self.cutoff)
         _check_margin(self.margin, self.relative, self.greater_is_better)
-        _check_tolerance(self.tolerance)
-        return Setup(**self._check_shared(Feature.STANDARD_ERRORS), name="NonInferiorityCheck")
+        _check_tolerance(self.tolerance, may_be_all=bool(measures))
+        if self.margin and not self.relative and any(m.name in POVERTY for m in measures):
+            raise ValueError(
+                "A poverty measure is not in the data's units, so its margin must be relative or 0."
+            )
+        setup = CheckSetup(
+            **self._check_shared(Feature.STANDARD_ERRORS),
+            name="NonInferiorityCheck",
+            allowance=Allowance(float(self.margin), bool(self.relative)),
+            tolerance=float(self.tolerance),
+            measures=measures,
+            n_checks=self._n_checks,
+        )
+        check_level(setup.fail_level, setup.n_draws)
+        return setup
 
     def _fit(self, data: FitInput) -> None:
-        setup, allowance = self._set_up(), Allowance(float(self.margin), bool(self.relative))
+        setup = self._set_up()
         self._note_input(dataset := setup.read(data))
-        # The baseline moves first, so that ties, bins and warnings are those of the gap itself.
-        precision = find_precision([group.values for group in dataset.groups])
-        samples = allowance.grant(setup.select(dataset), precision)
+        samples, blank_shares = setup.select(dataset), _find_excess_blanks(dataset, setup.tolerance)
         del dataset
+        check_measures(setup.measures, samples.outcome)
         if self.resampling is None:
             setup = replace(setup, resampling=bins_if_large(samples) or setup.resampling)
-        plan = setup.bind(samples, resolve_seed(self.random_state))
+        result, gap = run_check(setup, samples, resolve_seed(self.random_state), blank_shares)
+        warn_of_margin_below_step(result, samples)
+        warn_if_it_could_not_fail(result, samples, gap)
+        keep_result(self, result)
+        self.effects_ = tabulate_effects(result.effects)
 
-        # Few rows or events need no warning, because the limits are binomial ones.
-        check_leverage(samples)
-        values.warn_of_split_ties(samples)
-        size.warn_of_survey(samples, plan)
+    def _migrate(self, version: int) -> None:
+        super()._migrate(version)
+        if version < 4 and self._is_fitted():
+            self.effects_ = tabulate_effects([])
 
-        gap = measure_gap(samples, plan, self.alpha, self.n_jobs, self.verbose)
-        setting = setup.describe(samples, gap.thresholds.plan, {"the share worse": gap.corrections})
-        keep_result(self, conclude_check(samples, gap, allowance, float(self.tolerance), setting))
+
+def count_among(check: NonInferiorityCheck, n_checks: int) -> None:
+    """Make it one of so many checks, which share the level at which they fail."""
+    check._n_checks = n_checks
+
+
+def _find_excess_blanks(dataset: Dataset, tolerance: float) -> tuple[float, float] | None:
+    """Both samples' shares of missing rows, if the candidate's could hide too many bad ones."""
+    if (uneven := find_uneven_blanks(dataset)) is None:
+        return None
+    ours, theirs = (uneven.blanks / uneven.sizes).tolist()
+    return (ours, theirs) if ours - theirs > tolerance else None
 
 
 def _check_margin(margin: float, is_relative: bool, greater_is_better: bool) -> None:
@@ -199,13 +243,17 @@ def _check_margin(margin: float, is_relative: bool, greater_is_better: bool) -> 
         warn(f"{meaning}, which allows {1 + margin:g} times the baseline's values. {advice}")
 
 
-def _check_tolerance(tolerance: float) -> None:
+def _check_tolerance(tolerance: float, may_be_all: bool) -> None:
     rule = "a share of the rows, strictly between 0 and 1"
     check_number("tolerance", tolerance, rule, lambda share: 0 <= share < 100)
-    if tolerance >= 1:
+    if tolerance > 1 or (tolerance == 1 and not may_be_all):
         raise ValueError(
-            f"tolerance must be {rule}; got {tolerance:g}. If you mean {tolerance:g}%, give "
-            f"{tolerance / 100:g}."
+            Message(
+                f"tolerance must be {rule}; got {tolerance:g}. If you mean {tolerance:g}%, give "
+                f"{tolerance / 100:g}. All the rows may be tolerated only with ",
+                Option("measures"),
+                ".",
+            )
         )
     if tolerance == 0:
         raise ValueError(

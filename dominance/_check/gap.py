@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from dominance._check.units import Units
 from dominance._corrections.correction import Correction
+from dominance._corrections.rules import rules_for_unseen_share
 from dominance._curves.moments import CurveReader
-from dominance._samples.samples import Samples
-from dominance._standard_errors.measuring import measure_band
+from dominance._standard_errors.measuring import Measured
 from dominance._standard_errors.spread import Spread
 from dominance._standard_errors.thresholds import Thresholds
-from dominance.resampling._plan import DrawPlan
+from dominance._standard_errors.units import Units
+
+BEFORE_ANY_VALUE = (CurveReader.of_cdf(np.zeros(1)),) * 2
+# A sample with fewer rows has too few different resamples to show its own largest deviation.
+_FEWEST_TO_RESAMPLE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,27 +43,22 @@ class Gap:
     def upper(self) -> np.ndarray:
         return np.minimum(self.thresholds.curve + self.thresholds.spread_out(self.above), 1)
 
+    def with_lower_limit_at(self, measured: Measured, level: float) -> "Gap":
+        """The same draws, for a fail that is judged at a stricter level."""
+        radius = _find_lower_radius(measured, level)
+        below = measured.spreads[0].margin(special.ndtr(-radius), sign=-1)
+        return replace(self, below=below, lower_radius=radius)
 
-def measure_gap(
-    samples: Samples, plan: DrawPlan, alpha: float, n_jobs: int | None, verbose: bool
-) -> Gap:
-    """The second of the `samples` has already been moved by the margin."""
-    thresholds = Thresholds.of(samples, 1, plan)
+
+def limit_gap(thresholds: Thresholds, measured: Measured, alpha: float) -> Gap:
+    """The spreads that were `measured` are at the thresholds, and then `BEFORE_ANY_VALUE`."""
+    samples, plan = thresholds.drawn.unbinned, thresholds.plan
+    spread, spread_before = measured.spreads[:2]
     units = Units.of(samples, plan)
-    before_any_value = (CurveReader.of_cdf(np.zeros(1)),) * 2
-    measured = measure_band(
-        thresholds, [before_any_value], either_way=False, n_jobs=n_jobs, verbose=verbose
-    )
-    spread, spread_before = measured.spreads
-
-    # A false fail may come from any threshold, so the lower limit holds at all of them at once.
-    largest = np.quantile(measured.maxima, 1 - alpha, method="higher")
-    lower_radius = plan.critical_value(min(special.ndtr(-largest), alpha))
+    lower_radius = _find_lower_radius(measured, alpha)
 
     def margin_below(own: Spread) -> np.ndarray:
         return own.margin(special.ndtr(-lower_radius), sign=-1)
-
-    below = margin_below(spread)
 
     # A false pass needs a miss at the one threshold where the true gap is largest. So the upper
     # limit is pointwise, by Berger's (1982) intersection-union principle.
@@ -69,12 +67,40 @@ def measure_gap(
     def margin_above(own: Spread) -> np.ndarray:
         return _allow_for_unseen(own, units).margin(special.ndtr(-upper_radius), sign=1)
 
-    above, unseen = margin_above(spread), float(margin_above(spread_before)[0])
-    local = spread.measure_local(lambda own: [margin_below(own), margin_above(own)])
-    errors, corrections = np.sqrt(spread.variances[2]), [*plan.corrections, *local]
-    return Gap(
-        thresholds, units, errors, below, above, unseen, lower_radius, upper_radius, corrections
+    heavy = rules_for_unseen_share(plan.case(samples), units.weights, units.worth, alpha)
+    above, (unseen,) = (
+        margin_above(replace(own, local=own.local + heavy)) for own in (spread, spread_before)
     )
+    corrections = [
+        *plan.corrections,
+        *spread.measure_local(lambda own: [margin_below(own), margin_above(own)]),
+        *replace(spread_before, local=heavy).measure_local(margin_above),
+    ]
+    if heavy and plan.is_corrected:
+        worth = np.minimum(units.worth, samples.sizes / np.ravel(heavy[0].least_effects))
+        units = units._replace(worth=worth)
+    errors, below = np.sqrt(spread.variances[2]), margin_below(spread)
+    return Gap(
+        thresholds,
+        units,
+        errors,
+        below,
+        above,
+        float(unseen),
+        lower_radius,
+        upper_radius,
+        corrections,
+    )
+
+
+def _find_lower_radius(measured: Measured, level: float) -> float:
+    """A false fail may come from any threshold, so the lower limit holds at all of them at once."""
+    spread = measured.spreads[0]
+    largest = np.quantile(measured.maxima, 1 - level, method="higher")
+    # The gap peaks at one of a sample's own rows, so Bonferroni's bound over those always holds.
+    n_rows = min(spread.samples.sizes)
+    n_peaks = n_rows if n_rows < _FEWEST_TO_RESAMPLE else 1
+    return spread.plan.critical_value(min(special.ndtr(-largest), level / n_peaks))
 
 
 def _allow_for_unseen(spread: Spread, units: Units) -> Spread:

@@ -1,13 +1,18 @@
 """How much more data would settle an inconclusive check."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from dominance._check.gap import Gap
+from dominance._check.standings import Judge
 from dominance._decision.check import SizesNeeded
+from dominance._decision.effects import MeasureDifference
 from dominance._samples.allowance import Allowance
 from dominance._samples.samples import Samples
+from dominance._standard_errors.units import Units
 
 # New data bring new noise, so a limit is to clear the tolerance by so many standard errors. A fail
 # needs one threshold, whose error stays within the first in 80% of runs. A pass needs all of them,
@@ -16,31 +21,84 @@ _SPARE_TO_FAIL = 0.84
 _SPARE_TO_PASS = 1.8
 # A gap that needs this many times the present data cannot be told from the tolerance.
 _MOST_GROWTH = 10_000
+# The sizes for measures aim at this power. A limit that is still infinite gives only a rough size.
+_POWER = 0.8
+_GROWTH_WITHOUT_LIMIT = 3
 
 
-def find_sizes_needed(
+def find_sizes_for_share(
     samples: Samples, gap: Gap, allowance: Allowance, tolerance: float, alpha: float
 ) -> SizesNeeded:
     units = gap.units
-    # With no bad unit among n, Clopper and Pearson's upper limit is 1 - alpha^(1 / n).
-    fewest = math.log(alpha) / math.log1p(-tolerance)
-    least = np.ceil(fewest * units.counts / units.worth)
-
-    def grown(factor: float) -> tuple[int, int] | None:
-        if factor > _MOST_GROWTH * max(np.max(least / units.counts), 1):
-            return None
-        return _as_pair(np.maximum(np.ceil(factor * units.counts), least))
-
+    least = _find_least_sizes(units, tolerance, alpha)
     observed = gap.thresholds.curve[gap.thresholds.rows]
-    find_growth = _growth_to_fail if observed.max() > tolerance else _growth_to_pass
+    if observed.max() > tolerance:
+        if_as_seen = _grow(units, _growth_to_fail(gap, tolerance - observed))
+    else:
+        if_as_seen = _grow(units, _growth_to_pass(gap, tolerance - observed), least)
+    # Where the baseline has no rows, a candidate like it would have none either.
+    has_rows = samples.second.mass_upto(gap.thresholds.rows) % samples.second.size > 0
+    alike = replace(gap, errors=gap.errors * has_rows, above=gap.above * has_rows)
+    room = tolerance - _gap_if_alike(samples, gap, allowance)
     return SizesNeeded(
         units=units.name,
         present=_as_pair(units.counts),
         least=_as_pair(least),
         least_tolerance=float(1 - alpha ** (1 / units.worth.min())),
-        if_as_seen=grown(find_growth(gap, tolerance - observed)),
-        if_alike=grown(_growth_to_pass(gap, tolerance - _gap_if_alike(samples, gap, allowance))),
+        if_as_seen=if_as_seen,
+        if_alike=_grow(units, _growth_to_pass(alike, room), least),
+        would_fail=bool(observed.max() > tolerance),
     )
+
+
+def find_sizes_for_measures(
+    undecided: list[tuple[MeasureDifference, MeasureDifference]],
+    judge: Judge,
+    gap: Gap,
+    alpha: float,
+) -> SizesNeeded:
+    """Each undecided measure has two rows: with the limits for a pass, and for a fail."""
+    # A percentile has a limit only once some rows are likely to lie beyond it.
+    shares = [min(row.level, 1 - row.level) for row, _ in undecided if row.level is not None]
+    least = _find_least_sizes(gap.units, min(shares), alpha) if shares else np.full(2, 2)
+    radius = -special.ndtri(alpha)
+
+    def find_growth(reach: float, room: float, n_measures: int) -> float:
+        if math.isinf(reach):
+            return float(_GROWTH_WITHOUT_LIMIT * max(np.max(least / gap.units.counts), 1))
+        spare = special.ndtri(_POWER ** (1 / n_measures))
+        return float((reach * (1 + spare / radius) / max(room, 1e-100)) ** 2)
+
+    to_pass, to_fail, if_alike = [], [], []
+    for row, strict in undecided:
+        estimate, _, most, allowed = judge.find_loss(row)
+        to_pass.append(find_growth(most - estimate, allowed - estimate, len(undecided)))
+        if_alike.append(find_growth(most - estimate, allowed, len(undecided)))
+        if estimate > allowed:
+            reach = estimate - judge.find_loss(strict).least
+            to_fail.append(find_growth(reach, estimate - allowed, 1))
+    return SizesNeeded(
+        units=gap.units.name,
+        present=_as_pair(gap.units.counts),
+        least=_as_pair(least),
+        least_tolerance=0.0,
+        if_as_seen=_grow(gap.units, min(to_fail))
+        if to_fail
+        else _grow(gap.units, max(to_pass), least),
+        if_alike=_grow(gap.units, max(if_alike), least),
+        would_fail=bool(to_fail),
+    )
+
+
+def _find_least_sizes(units: Units, share: float, alpha: float) -> np.ndarray:
+    """With no bad unit among n, Clopper and Pearson's upper limit is 1 - alpha^(1 / n)."""
+    return np.asarray(np.ceil(math.log(alpha) / math.log1p(-share) * units.counts / units.worth))
+
+
+def _grow(units: Units, factor: float, least: np.ndarray | int = 0) -> tuple[int, int] | None:
+    if factor > _MOST_GROWTH * max(np.max(least / units.counts), 1):
+        return None
+    return _as_pair(np.maximum(np.ceil(factor * units.counts), least))
 
 
 def _as_pair(sizes: np.ndarray) -> tuple[int, int]:

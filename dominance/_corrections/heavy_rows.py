@@ -10,6 +10,7 @@ import numpy as np
 
 from dominance._corrections.correction import Case, Correction, LocalCorrection, ramp
 from dominance._corrections.informative_weights import INFORMATIVE
+from dominance._curves.rounding import round_off
 from dominance._samples.samples import Margin, Samples
 from dominance._samples.tail_effects import Tails, list_tail_shares, mean_within_tails
 
@@ -26,6 +27,8 @@ _EXCESS_OF_LARGEST_T = 1.15
 _EXCESS_ABOVE_FIRST_ORDER = 1.25
 # The lowest values are counted by what they are worth, if they are this many times the mean weight.
 _HEAVY_ROW = 1.75
+# Kish's count of the units stands, unless it is this many times their worth in the worst case.
+_MOST_OPTIMISM = 1.3
 
 
 class _HeavyTails(NamedTuple):
@@ -80,6 +83,32 @@ def heavy_rows_under_largest_t(case: Case) -> Correction:
     full = _EXCESS_OF_LARGEST_T if case.order == 1 else _EXCESS_ABOVE_FIRST_ORDER
     correction = Correction.ramped(INFORMATIVE, full, float(max(upper[0], lower[1])))
     return correction._replace(includes=INFORMATIVE)
+
+
+def heavy_unseen_units(
+    case: Case, weights: list[np.ndarray], worth: np.ndarray, alpha: float
+) -> LocalCorrection | None:
+    """The bad units that a sample has missed may be its heaviest kind, and not typical ones.
+
+    `weights` are both samples' units' own, and `worth` is their number by Kish's count.
+    """
+    worst = np.array([_count_at_worst(own, alpha) for own in weights])
+    strengths = np.array([ramp(ratio, _MOST_OPTIMISM) for ratio in worth / worst])
+    if not strengths.any():
+        return None
+    effects = case.samples.sizes / worth * (worth / worst) ** strengths
+    return LocalCorrection("the unseen bad units may be the heaviest", effects[:, None])
+
+
+def _count_at_worst(weights: np.ndarray, alpha: float) -> float:
+    """How many equal units would leave as large a share unseen, with probability `alpha`.
+
+    The share is largest if a unit of weight w is bad with the chance 1 - level / w, or never.
+    """
+    heaviest = np.sort(weights[weights > 0])[::-1]
+    levels = np.exp((np.log(alpha) + np.cumsum(np.log(heaviest))) / np.arange(1, heaviest.size + 1))
+    share = np.maximum(heaviest - levels.max(), 0).sum() / heaviest.sum()
+    return round_off(np.log(alpha) / np.log1p(-share))
 
 
 def _read_at(heavy: _HeavyTails, tails: Tails, samples: Samples) -> tuple[np.ndarray, np.ndarray]:

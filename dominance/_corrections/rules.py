@@ -65,6 +65,14 @@ def rules_at_thresholds(
     return tuple(filter(None, found))
 
 
+def rules_for_unseen_share(
+    case: Case, weights: list[np.ndarray] | None, worth: np.ndarray, alpha: float
+) -> tuple[LocalCorrection, ...]:
+    """A further rule for the check's upper limit, from the `weights` of a survey's units."""
+    found = weights and heavy_rows.heavy_unseen_units(case, weights, worth, alpha)
+    return (found,) if found else ()
+
+
 def rules_for_integrated_band(
     case: Case, shares: np.ndarray, margins: np.ndarray, floored: np.ndarray
 ) -> Iterator[Correction]:

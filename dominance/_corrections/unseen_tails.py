@@ -8,6 +8,7 @@ from dominance._corrections.correction import Case, Correction, ramp
 from dominance._curves.axis import Axis
 from dominance._curves.rounding import NOISE
 
+VERY_LONG_TAIL = "the tail is very long"
 # With fewer distinct values than these, a tail's index cannot be read.
 _FEWEST_FOR_INDEX = 30
 # A tail's index is measured on this many times the root of the number of rows.
@@ -46,13 +47,15 @@ def infinite_variance(case: Case, gain: float) -> Correction:
     A link between the samples, such as pairing, has divided the variance by the `gain`. It does not
     shrink the part of a mean that lies in an unseen tail, so the gain goes as the tail lengthens.
     """
-    index, error = max(_measure_tails(case, [_WORSE_END, _BETTER_END]))
+    index, error = case.samples.unbinned.memo(
+        ("longest tail", case.effects), lambda: max(_measure_tails(case, [_WORSE_END, _BETTER_END]))
+    )
     least_errors = _LEAST_ERRORS_OF_PAIRS if case.samples.paired else _LEAST_ERRORS
     excess = max(min(index, 1) - _HEAVY, 0)
     full = (1 + _SLOPE_FOR_MEAN * excess) * (1 + 2 * excess * max(gain - 1, 0)) ** 0.5
     # The square halves the ramp. Over a whole one, the limits would miss too often.
     strength = ramp(max(index - least_errors * error, 0) ** 2, _HEAVY**2)
-    return Correction.ramped("the tail is very long", full, strength)
+    return Correction.ramped(VERY_LONG_TAIL, full, strength)
 
 
 def long_worst_tail(case: Case) -> Correction:

@@ -92,7 +92,7 @@ def _warn_of_products(pool: Pool, weights: list[np.ndarray]) -> None:
         warn(
             f"The {what} stays unbalanced: samples {pool.labels[0]!r} and {pool.labels[place]!r} "
             f"differ in it by {sizes[i, j]:.2f} standard deviations. If it bears on the outcome, "
-            "the p-value is unreliable. Add it to the covariates as a column of its own."
+            "the answer is unreliable. Add it to the covariates as a column of its own."
         )
         return
 
@@ -160,7 +160,7 @@ def check_leverage(samples: Samples) -> None:
         if hidden > _HIDDEN_TO_REFUSE:
             raise ValueError(Message(f"{problem}. ", remedy))
         if hidden > _HIDDEN_TO_WARN:
-            warn(f"{problem}, and the p-value may be too small. ", remedy)
+            warn(f"{problem}, and the answer may be overconfident. ", remedy)
 
 
 def warn_of_strata_as_covariates(dataset: Dataset) -> None:

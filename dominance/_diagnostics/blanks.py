@@ -1,5 +1,7 @@
 """Rows that are left out because an entry is missing."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special, stats
 
@@ -14,20 +16,35 @@ _FEW_ROWS = 5
 _SMALL_SHARE = 0.02
 
 
-def warn_of_uneven_blanks(dataset: Dataset) -> None:
+class UnevenBlanks(NamedTuple):
+    """Each group's number of `blanks` and of rows. The one in this `place` has clearly too many."""
+
+    place: int
+    blanks: np.ndarray
+    sizes: np.ndarray
+
+
+def find_uneven_blanks(dataset: Dataset) -> UnevenBlanks | None:
     """Each group is compared with all the others, by Fisher's exact test."""
     groups = dataset.groups
     if not any(group.missing.any() for group in groups):
-        return
+        return None
     counted = [_find_counted(group, dataset) for group in groups]
     sizes = np.array([group.total(rows) for group, rows in zip(groups, counted, strict=True)])
     blanks = np.array([g.total(rows & g.missing) for g, rows in zip(groups, counted, strict=True)])
     chances = stats.hypergeom.sf(blanks - 1, sizes.sum(), blanks.sum(), sizes)
     place, least_chance = int(chances.argmin()), _CHANCE / len(groups)
     if not chances[place] < least_chance:
-        return
+        return None
     if _t_by_cluster(dataset, counted, place) < -special.ndtri(least_chance):
+        return None
+    return UnevenBlanks(place, blanks, sizes)
+
+
+def warn_of_uneven_blanks(dataset: Dataset) -> None:
+    if (uneven := find_uneven_blanks(dataset)) is None:
         return
+    groups, (place, blanks, sizes) = dataset.groups, uneven
     other = repr(groups[1 - place].label) if len(groups) == 2 else "the others"
     ours = _show_share(blanks[place], sizes[place])
     theirs = _show_share(blanks.sum() - blanks[place], sizes.sum() - sizes[place])

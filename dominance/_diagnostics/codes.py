@@ -92,6 +92,8 @@ def _is_apart(code: float, rest: np.ndarray, is_usual: bool) -> bool:
         return bool(is_varied or gap > _FAR_FROM_FEW)
     # A one-digit code, such as 9 on a scale of 1 to 5, needs more rows to stand out.
     stands_out = gap >= _NEAR and (abs(code) > 10 or rest.size > 5 * _FEWEST_OTHERS)
+    # The next whole number continues a scale, however short the rest of it is.
+    stands_out = stands_out and max(code - high, low - code) > 1
     # Surveys write -7, -8 and -9 among amounts that cannot be negative.
     return stands_out or code <= -7 < 0 <= low
 

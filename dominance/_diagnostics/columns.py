@@ -11,6 +11,7 @@ from dominance._diagnostics.dependence import (
     warn_of_persistence,
     warn_of_trend,
 )
+from dominance._formatting import format_amount
 from dominance._messages import Option, listing, warn
 from dominance._samples.dataset import Dataset, Rows
 from dominance.resampling._resampling import Resampling
@@ -26,6 +27,8 @@ _FEWEST_ROWS_APART = 20
 _FAR_MORE_VALUES = 4
 # Running totals have reached this share of their end by the last row but one.
 _LEVELLED = 0.75
+# Samples that are so many times apart, and do not overlap, are probably in different units.
+_OTHER_UNIT = 100
 
 
 def warn_of_input(dataset: Dataset, resampling: Resampling) -> None:
@@ -42,6 +45,7 @@ def warn_of_input(dataset: Dataset, resampling: Resampling) -> None:
             ".",
         )
     _warn_of_frequencies(dataset)
+    _warn_of_units(dataset)
     warn_of_uneven_blanks(dataset)
     warn_of_blank_covariates(dataset)
     warn_of_strata_as_covariates(dataset)
@@ -88,6 +92,24 @@ def _looks_like_labels(suspect: np.ndarray, sample: np.ndarray) -> bool:
     is_apart = not np.isin(own, theirs).any() and suspect.size >= _FEWEST_ROWS_APART
     is_unlike = (is_apart and theirs.size >= own.size) or theirs.size > _FAR_MORE_VALUES * own.size
     return is_unlike and np.unique(suspect).size <= _MOST_LABELS
+
+
+def _warn_of_units(dataset: Dataset) -> None:
+    groups = [group for group in dataset.groups if group.values.size]
+    if dataset.outcome.categories is not None or not groups:
+        return
+    # A look at the first rows spares most data a pass over all of them.
+    typical = [float(np.median(group.values[:_LOOK].astype(float))) for group in groups]
+    small, large = (groups[int(place)] for place in (np.argmin(typical), np.argmax(typical)))
+    if not 0 < _OTHER_UNIT * min(typical) < max(typical):
+        return
+    if small.values.min() > 0 and small.values.max() < large.values.min():
+        ratio = format_amount(max(typical) / min(typical), 2)
+        warn(
+            f"Sample {large.label!r} is about {ratio} times as large as sample {small.label!r}, "
+            "and they do not overlap. If they are in different "
+            "units, such as milliseconds and microseconds, convert one of them."
+        )
 
 
 def _warn_of_frequencies(dataset: Dataset) -> None:

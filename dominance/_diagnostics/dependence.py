@@ -29,7 +29,7 @@ def warn_of_trend(group: Rows) -> bool:
     warn(
         f"Sample {group.label!r} drifts: {between:.0%} of its variation is between one tenth "
         "of its rows and another. With a trend there is no one distribution to compare, and "
-        "the p-value is unreliable. Use changes or returns rather than levels."
+        "the answer is unreliable. Use changes or returns rather than levels."
     )
     return True
 
@@ -70,8 +70,8 @@ def warn_of_alike_neighbours(dataset: Dataset) -> None:
         )
         warn(
             f"{where}, neighbouring rows are alike, as in a time series or in runs that were "
-            "pooled. Rows are taken as independent, so the p-value may be far too small. If they "
-            "come in runs or batches, pass those ",
+            "pooled. Rows are taken as independent, so the answer may be far less certain than it "
+            "seems. If they come in runs or batches, pass those ",
             Option("as clusters="),
             ". For a time series, use changes rather than levels, and ",
             Option("resampling=StationaryBootstrap()"),

@@ -90,6 +90,6 @@ def warn_of_gaps(found: Found, known: Collection[int]) -> None:
                 f"The covariate {covariate} stays unbalanced: after weighting, the shares of "
                 f"samples {pool.labels[0]!r} and {pool.labels[gap.other]!r} below "
                 f"{format_amount(gap.value)} differ by {format_percent(gap.size)} of the rows. If "
-                "the outcome changes there, the p-value is unreliable. Use a finer basis or fewer "
+                "the outcome changes there, the answer is unreliable. Use a finer basis or fewer "
                 "covariates, or keep only the rows where the samples overlap."
             )

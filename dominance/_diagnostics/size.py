@@ -116,7 +116,7 @@ def warn_of_survey(samples: Samples, plan: DrawPlan) -> None:
         if worth < _LEAST_WORTH and margin.size >= _FEWEST_ROWS and samples.adjustment is None:
             warn(
                 f"The weights of sample {label!r} are so unequal that its {margin.size:,} rows are "
-                f"worth about {worth:.0f}, so p-values and limits are unreliable. Check for stray "
+                f"worth about {worth:.0f}, so the answer is unreliable. Check for stray "
                 "weights."
             )
             return
@@ -129,12 +129,12 @@ def warn_of_survey(samples: Samples, plan: DrawPlan) -> None:
     if fewest < _FEWEST_CLUSTERS:
         warn(
             f"A sample has only {fewest} clusters. With fewer than {_FEWEST_CLUSTERS}, its "
-            f"variance is little more than a guess, so p-values and limits are unreliable. {remedy}"
+            f"variance is little more than a guess, so the answer is unreliable. {remedy}"
         )
     elif degrees < _FEWEST_DEGREES or scarcity.factor**2 > _MOST_UNDERSTATEMENT:
         warn(
             "So few clusters or rows carry a sample's weight that its variance is little more than "
-            f"a guess, so p-values and limits are unreliable. {remedy}"
+            f"a guess, so the answer is unreliable. {remedy}"
         )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -26,6 +26,7 @@ def read_body(
     """Chunks of rows that reach every wanted column, with their numbers in the file."""
     chunks = _numbered(islice(rows, header.start, None), header, options)
     n_short, is_first = 0, True
+    blank: list[Chunk] = []
     current = next(chunks, None)
     while current is not None:
         following = next(chunks, None)
@@ -39,8 +40,15 @@ def read_body(
         # People add up tables that they can see, so the middle of a long one is not searched.
         if (is_first or following is None) and options.skip_rows != ():
             check_row_names(*current, header, source)
-        yield current
+        # Blank rows wait for a filled one, because those at the very end are no part of the table.
+        end = len(current[0]) - len(list(takewhile(_is_blank, reversed(current[0]))))
+        if end:
+            yield from [*blank, (current[0][:end], current[1][:end])]
+            blank.clear()
+        blank += [(current[0][end:], current[1][end:])] * (end < len(current[0]))
         current, is_first = following, False
+    if blank:
+        header.notes.append(f"Dropped {sum(len(n) for _, n in blank):,} blank row(s) at the end.")
     if n_short:
         header.notes.append(f"{n_short:,} row(s) end early; their last cells are read as blank.")
 
@@ -93,7 +101,7 @@ def _without_footnotes(rows: list[list[Cell]], numbers: np.ndarray, header: Head
     start = end = len(rows)
     while start > max(0, len(rows) - _MOST_FOOTNOTES):
         row = rows[start - 1]
-        is_blank = not any(map(str.strip, map(str, row)))
+        is_blank = _is_blank(row)
         if not is_blank and not _is_prose(row, header):
             break
         start -= 1
@@ -108,6 +116,10 @@ def _without_footnotes(rows: list[list[Cell]], numbers: np.ndarray, header: Head
     shown = listing((text[:40] for text in texts), 3)
     header.notes.append(f"Skipped {len(texts)} row(s) of notes below the table: {shown}.")
     return rows[:end], numbers[:end]
+
+
+def _is_blank(row: list[Cell]) -> bool:
+    return not any(map(str.strip, map(str, row)))
 
 
 def _is_prose(row: list[Cell], header: Header) -> bool:

@@ -5,20 +5,35 @@ paragraph, which is in `methods.py`.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
+import numpy as np
 import pandas as pd
 
-from dominance._formatting import format_alike, format_percents_alike, format_upper_bound
+from dominance._corrections.unseen_tails import VERY_LONG_TAIL
+from dominance._decision.setting import name_side
+from dominance._formatting import (
+    format_alike,
+    format_percent,
+    format_percents_alike,
+    format_upper_bound,
+)
 from dominance._report.adjustment import describe_adjustment
 from dominance._report.findings import Findings
 from dominance._report.lead_sentences import describe_lead, locate_leads, show_lead_range
 from dominance._report.leads import Lead, find_leads
 from dominance._report.methods import describe_methods
-from dominance._report.table import choose_power, explain_differences, show_differences
+from dominance._report.table import choose_power, choose_rows, explain_differences, show_differences
 from dominance._summaries.balance import name_covariates
 from dominance._summaries.bands import name_limits, name_measure
+from dominance._summaries.effects import describe_effect
 from dominance._summaries.summary import Summary
+
+# Up to this share of a sample is remarked on, if it lies so many of the other's ranges beyond it.
+_FEW = 0.1
+_FAR = 2
 
 
 @dataclass(frozen=True)
@@ -27,6 +42,7 @@ class Account:
 
     title: str
     headline: str
+    change: str
     adjustment: str
     leads: list[str]
     table: pd.DataFrame
@@ -49,8 +65,9 @@ class Account:
             title="{} and {}".format(*findings.test.quoted_labels)
             + (f", on {name}" if name else ""),
             headline=_headline(findings, leads),
+            change=_describe_change(findings),
             adjustment=describe_adjustment(findings),
-            leads=[*sentences, *_remark_on_separation(findings)],
+            leads=[*sentences, *_remark_on_separation(findings), *_remark_on_far_values(findings)],
             table=show_differences(findings, power),
             table_note=explain_differences(findings, power, *findings.test.quoted_labels),
             superiority=_describe_superiority(findings),
@@ -64,6 +81,7 @@ def summarise_findings(findings: Findings) -> Summary:
     return Summary.compose(
         account.title,
         account.headline,
+        account.change,
         account.adjustment,
         "\n".join(account.leads),
         account.table,
@@ -123,6 +141,35 @@ def _name_question(findings: Findings) -> str:
     if test.adjustment is not None:
         words += f", after adjusting for {name_covariates(test.adjustment, most=3)}"
     return words
+
+
+def _describe_change(findings: Findings) -> str:
+    """That of the first measure, unless that is a mean which a very long tail makes unreliable."""
+    row, *others = choose_rows(findings)
+    if not findings.asked and any(
+        c.reason == VERY_LONG_TAIL for c in findings.measures_corrections
+    ):
+        row = next((other for other in others if other.level == 0.5), row)
+    return describe_effect(row, findings.test, findings.samples.outcome)
+
+
+def _remark_on_far_values(findings: Findings) -> Iterator[str]:
+    """Ranks do not show how far out a few values lie, though that can decide a mean."""
+    samples, labels = findings.samples, findings.test.quoted_labels
+    if samples.outcome.categories is not None:
+        return
+    values = [samples.grid[margin.positions].astype(float) for margin in samples.margins]
+    for side, sign in product((0, 1), (1, -1)):
+        ours, theirs, margin = sign * values[side], sign * values[1 - side], samples.margins[side]
+        is_far = ours / _FAR > theirs.max() / _FAR + np.ptp(theirs)
+        share = np.diff(margin.cdf)[is_far].sum() / margin.size
+        if np.ptp(theirs) and 0 < share <= _FEW:
+            reach, end = (samples.outcome.show(sign * own.max()) for own in (ours, theirs))
+            yield (
+                f"A few values of {labels[side]} ({format_percent(share)}) lie far "
+                f"{name_side(samples.outcome.flip(sign) < 0)} all of {labels[1 - side]}: they "
+                f"reach {reach}, where {labels[1 - side]} ends at {end}."
+            )
 
 
 def _remark_on_separation(findings: Findings) -> list[str]:

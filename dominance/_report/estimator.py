@@ -13,16 +13,17 @@ from dominance._balancing.parameters import Balancing
 from dominance._bands.bands import DominanceBands
 from dominance._bands.non_dominance import NonDominanceTest
 from dominance._corrections.correction import FiniteSampleCorrection
+from dominance._decision.effects import tabulate_differences, tabulate_effects
 from dominance._decision.table import tabulate
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import SHARED
 from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator
+from dominance._measures.measure import check_measures, read_measures
 from dominance._messages import collecting_warnings
 from dominance._parameters import check_levels, resolve_seed
 from dominance._report.account import summarise_findings
-from dominance._report.difference_limits import differences_of_old_report, find_unadjusted
-from dominance._report.differences import tabulate_differences
+from dominance._report.differences import differences_of_old_report, find_unadjusted
 from dominance._report.figures import plot_findings
 from dominance._report.findings import Finding, Findings
 from dominance._report.page import render_page
@@ -52,6 +53,10 @@ class DominanceReport(TwoSampleEstimator):
         The range of pooled quantiles that "throughout" refers to. If one value holds more than
         half of the rows, they are quantiles of the other rows, and the range also includes the
         step from that value to them.
+    measures : list of str, default=None
+        The rows of `effects_`: "mean", "median" or percentiles such as "p95". With a `cutoff`,
+        also the poverty measures "headcount", "poverty_gap" and "poverty_severity". None gives
+        the measures of `differences_`.
     resampling : an object from `dominance.resampling`, default=None
         Needed for time series, replicate weights and a survey's options. None chooses.
     {shared parameters}
@@ -64,6 +69,12 @@ class DominanceReport(TwoSampleEstimator):
         is "first better throughout" if that is established on the range and the second is not
         shown to be better anywhere, or "first better in part" if only the first is shown to be
         better somewhere; the same for "second"; or "undecided".
+    effects_ : DataFrame
+        For each `measure`: the `first` and `second` sample's value, with the standard errors
+        `first_error` and `second_error`; their `difference`, with its `lower` and `upper` limit;
+        and the relative `change`, first / second - 1, with `change_lower` and `change_upper`.
+        Each confidence interval has the level 1 - `alpha` on its own. The change is NaN if
+        values are negative or the second is 0.
     differences_ : DataFrame
         For each `measure`, its value in the `first` and `second` sample, their `difference`, and
         its `lower` and `upper` limit, with confidence 1 - `alpha` for each row on its own. It
@@ -90,7 +101,7 @@ class DominanceReport(TwoSampleEstimator):
 
     Notes
     -----
-    The formulas are under "The report's differences" in :doc:`/methods`.
+    The formulas are under "Measures and effects" in :doc:`/methods`.
 
     References
     ----------
@@ -110,6 +121,7 @@ class DominanceReport(TwoSampleEstimator):
 
     finding_: Finding
     second_order_finding_: Finding | None
+    effects_: pd.DataFrame
     differences_: pd.DataFrame
     superiority_: Superiority
     test_: DominanceTest
@@ -123,6 +135,7 @@ class DominanceReport(TwoSampleEstimator):
         order: int = 1,
         quantiles: Sequence[float] = (0.05, 0.95),
         *,
+        measures: Sequence[str] | None = None,
         resampling: Resampling | None = None,
         greater_is_better: bool = True,
         cutoff: Threshold = None,
@@ -139,6 +152,7 @@ class DominanceReport(TwoSampleEstimator):
     ) -> None:
         self._keep_shared(locals())
         self.quantiles = quantiles
+        self.measures = measures
 
     def summary(self) -> Summary:
         """The finding, the table of differences, what is still open, and the methods."""
@@ -167,13 +181,14 @@ class DominanceReport(TwoSampleEstimator):
 
     def _set_up(self) -> Setup:
         check_levels("quantiles", self.quantiles, count=2)
+        read_measures(self.measures, self.cutoff)
         return Setup(
             **self._check_shared(order=self.order, highest_order=MAX_ORDER_WITH_ERRORS),
             name="DominanceReport",
         )
 
     def _fit(self, data: FitInput) -> None:
-        setup = self._set_up()
+        setup, measures = self._set_up(), read_measures(self.measures, self.cutoff)
         parameters = {name: getattr(self, name) for name in [*SHARED, "resampling"]}
         parameters["random_state"] = resolve_seed(self.random_state)
         with collecting_warnings() as said:
@@ -181,10 +196,11 @@ class DominanceReport(TwoSampleEstimator):
             samples, unadjusted = setup.select(dataset), find_unadjusted(dataset)
             # The draws need only the samples, and the dataset may be large.
             del dataset
+            check_measures(measures, samples.outcome)
             setup.resampling._check_features(samples, setup.needs)
             test, bands = choose_parts(samples, setup.order, parameters)
             warn_of_parts(samples, test, bands)
-            parts = fit_parts(samples, test, bands, self.quantiles)
+            parts = fit_parts(samples, test, bands, self.quantiles, measures)
             findings = parts.findings
             has_distances = samples.outcome.categories is None
             if findings.finding == "crossing" and self.order == 1 and has_distances:
@@ -209,6 +225,7 @@ class DominanceReport(TwoSampleEstimator):
     def _keep_findings(self, findings: Findings) -> None:
         self._findings_: Findings = findings
         self.finding_ = findings.finding
+        self.effects_ = tabulate_effects(findings.effects)
         self.differences_ = tabulate_differences(findings.differences)
         assert findings.superiority is not None
         self.superiority_ = findings.superiority
@@ -217,11 +234,13 @@ class DominanceReport(TwoSampleEstimator):
 
     def _migrate(self, version: int) -> None:
         super()._migrate(version)
-        if version >= 3 or not hasattr(self, "_findings_"):
+        if version >= 4 or not hasattr(self, "_findings_"):
             return
-        # The draws were not kept, so the estimate has no limits.
-        superiority = Superiority(estimate_superiority(self._findings_.samples))
-        findings = replace(self._findings_, superiority=superiority)
+        findings = self._findings_
+        if version < 3:
+            # The draws were not kept, so the estimate has no limits.
+            superiority = Superiority(estimate_superiority(findings.samples))
+            findings = replace(findings, superiority=superiority)
         if version < 2:
             # The finding is corrected from the stored tests and band, which are as they were.
             differences = differences_of_old_report(self.bands_.result_)

@@ -6,9 +6,9 @@ from typing import Any, Literal, Self, cast
 
 from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.bands import BandsResult, NonDominanceResult
+from dominance._decision.effects import MeasureDifference
 from dominance._decision.result import DominanceResult
 from dominance._formatting import quote
-from dominance._report.differences import MeasureDifference
 from dominance._report.superiority import Superiority
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
@@ -30,7 +30,8 @@ class Findings(Stored):
 
     `non_dominance` is for the sample that may be better, and `follow_up` is the next order's
     evidence. A follow-up has no `bands` if both of its tests reject, or if 0.2.0 pickled it. With
-    covariates, `unadjusted` is one of the `differences` as it would be without them.
+    covariates, `unadjusted` is one of the `differences` as it would be without them. `asked` has
+    the measures that the user named.
     """
 
     test: DominanceResult
@@ -44,6 +45,11 @@ class Findings(Stored):
     unadjusted: MeasureDifference | None = None
     superiority: Superiority | None = None
     measures_corrections: tuple[FiniteSampleCorrection, ...] = ()
+    asked: tuple[MeasureDifference, ...] = ()
+
+    @property
+    def effects(self) -> tuple[MeasureDifference, ...]:
+        return self.asked or self.differences
 
     @property
     def samples(self) -> Samples:

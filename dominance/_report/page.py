@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from dominance._report.account import Account
-from dominance._report.figures import plot_findings, plot_shares
+from dominance._report.figures import plot_findings
 from dominance._report.findings import Findings
 from dominance._report.reference import describe_reference
 from dominance._summaries.bands import explain_better
 from dominance._summaries.tables import escape_html, printable, to_html
 from dominance.exceptions import import_extra
 from dominance.plot._balance import BalanceDisplay
+from dominance.plot._shares import draw_shares
+from dominance.plot._text import Label
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white; margin: 0 auto;
@@ -62,6 +64,7 @@ def render_page(reports: Sequence[Findings], notes: Sequence[str] = ()) -> str:
 def _render_report(findings: Findings, account: Account, heading: str) -> list[str]:
     parts = [
         _tag("p", account.headline, "finding"),
+        _tag("p", account.change, "finding"),
         *(_tag("p", f"Warning: {warning}", "warning") for warning in findings.warnings),
         *_render_balance(findings, account, heading),
         *(_tag("p", sentence) for sentence in account.leads),
@@ -73,7 +76,8 @@ def _render_report(findings: Findings, account: Account, heading: str) -> list[s
     ]
     if findings.samples.grid.size > 2:
         figure = _new_figure(height=3.8)
-        plot_shares(findings, figure.subplots())
+        entries = draw_shares(ax := figure.subplots(), findings.samples, findings.test.labels)
+        Label.on_top(ax, "The two distributions: the lower line is the better one", entries)
         state = "observed" if findings.test.adjustment is None else "weighted"
         parts.append(_embed(figure, f"The two distributions, as {state}."))
     return [*parts, _tag(heading, "Methods") + _tag("p", account.methods, "small")]

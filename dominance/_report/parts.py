@@ -18,10 +18,11 @@ from dominance._diagnostics.size import warn_of_long_tail
 from dominance._fit.base import DominanceTest, fit_both_ways
 from dominance._fit.setup import setup_of
 from dominance._fit.two_samples import keep_result
+from dominance._measures.measure import Measure
 from dominance._methods.donald_hsu import DonaldHsuTest
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import resolve_seed
-from dominance._report.difference_limits import Differences
+from dominance._report.differences import Differences
 from dominance._report.findings import Findings
 from dominance._samples.samples import Samples
 from dominance._standard_errors.spread import Spread
@@ -65,30 +66,30 @@ def warn_of_parts(samples: Samples, test: DominanceTest, bands: DominanceBands) 
 
 
 def fit_parts(
-    samples: Samples, test: DominanceTest, bands: DominanceBands, quantiles: Sequence[float]
+    samples: Samples,
+    test: DominanceTest,
+    bands: DominanceBands,
+    quantiles: Sequence[float],
+    asked: Sequence[Measure] = (),
 ) -> Parts:
     """Both directions of the test share one set of resamples, and all the rest share another."""
     test, reverse = fit_both_ways(test, samples)
     setup, seed = setup_of(bands), resolve_seed(bands.random_state)
     thresholds = Thresholds.of(samples, setup.order, setup.bind(samples, seed))
-    differences = Differences(samples, thresholds.drawn)
-    measured = draw_bands(setup, thresholds, [differences.readers], differences.estimator)
+    differences = Differences(samples, thresholds.drawn, asked)
+    effects = differences.effects
+    measured = draw_bands(setup, thresholds, [effects.readers], effects.estimator)
     keep_result(bands, conclude_bands(setup, samples, thresholds, measured))
     establishing = None
     if not (test.reject_ and reverse.reject_):
         establishing = _test_leader(bands, quantiles, samples, thresholds, measured.spreads[0])
     del thresholds
-    rows, superiority, stated = differences.conclude(
-        measured.spreads[-1], measured.estimates, bands.alpha
-    )
     findings = Findings(
         test.result_,
         reverse.result_,
         None if establishing is None else establishing.result_,
         bands.result_,
-        differences=tuple(rows),
-        superiority=superiority,
-        measures_corrections=tuple(stated),
+        **differences.conclude(measured.spreads[-1], measured.estimates, bands.alpha),
     )
     return Parts(test, reverse, bands, establishing, findings)
 

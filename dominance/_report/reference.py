@@ -44,8 +44,15 @@ def publish_differences(reports: Sequence[Findings]) -> tuple[pd.DataFrame, str]
     tables, power = [], choose_power(reports[0])
     for findings in reports:
         table = map_cells(show_differences(findings, power), with_minus_signs)
-        _, first, second, _, limits = table.columns
-        table.columns = ["Measure", first, second, "Difference", limits]
+        _, first, second, _, limits, *changes = table.columns
+        table.columns = [
+            "Measure",
+            first,
+            second,
+            "Difference",
+            limits,
+            *["Change", limits][: len(changes)],
+        ]
         if len(reports) > 1:
             table.columns = ["Measure", "Value", *table.columns[2:]]
             table.insert(0, "Group", first, allow_duplicates=True)

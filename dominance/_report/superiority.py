@@ -52,5 +52,8 @@ def limit_superiority(estimate: float, variance: float, t: float, sizes: np.ndar
     pull = t**2 / n_rows
     centre = (estimate + pull / 2) / (1 + pull)
     reach = np.sqrt(pull * spread + pull**2 / 4) / (1 + pull)
-    lower, upper = np.clip([centre - reach, centre + reach], [0, estimate], [estimate, 1]).tolist()
-    return Superiority(estimate, lower, upper)
+    # However far a sample is ahead, it may have missed rare rows that fail altogether.
+    unseen = (2 * estimate - 1) * t**2 / (sizes.min() + t**2)
+    lower = max(min(centre - reach, estimate - max(unseen, 0)), 0)
+    upper = min(max(centre + reach, estimate - min(unseen, 0)), 1)
+    return Superiority(estimate, float(lower), float(upper))

@@ -2,15 +2,24 @@
 
 import math
 import statistics
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from dominance._formatting import as_decimal, format_alike, format_amount, format_percent
-from dominance._report.differences import MeasureDifference
+from dominance._decision.effects import MeasureDifference
+from dominance._formatting import as_decimal
 from dominance._report.findings import Findings
 from dominance._samples.outcome import Outcome
-from dominance._summaries.bands import format_confidence, name_limits, show_pair
+from dominance._summaries.bands import format_confidence, name_limits
+from dominance._summaries.effects import (
+    is_idle_percentile,
+    name_effect,
+    show_changes,
+    show_differences_of,
+    show_interval,
+    show_values,
+)
 from dominance._summaries.tables import Figure
 from dominance._types import UserLabel
 
@@ -19,18 +28,40 @@ _VERY_SMALL = 0.001
 
 def show_differences(findings: Findings, power: int) -> pd.DataFrame:
     """The mean and the percentiles are in units of ten to this `power`."""
-    outcome, test = findings.samples.outcome, findings.test
+    outcome, test, shown = findings.samples.outcome, findings.test, choose_rows(findings)
     rows = [
-        [row.measure, *map(Figure, _show_row(_in_units(row, power), outcome))]
-        for row in findings.differences
+        [name_effect(row, outcome), *map(Figure, _show_row(_in_units(row, power), outcome))]
+        for row in shown
     ]
     unit, limits = f"in units of 1e{power}" if power else "", name_limits(test)
-    return pd.DataFrame(rows, columns=[unit, *test.labels, "difference", limits], dtype=object)
+    names = [unit, *test.labels, "difference", limits, "change", limits]
+    table = pd.DataFrame(rows, columns=names, dtype=object)
+    return table if any(row.has_change for row in shown) else table.iloc[:, :-2]
+
+
+def choose_rows(findings: Findings) -> list[MeasureDifference]:
+    """Those that were asked for, or else the usual ones that say something."""
+    if findings.asked:
+        return list(findings.asked)
+    rows = findings.differences
+
+    def says_nothing(row: MeasureDifference, later: Sequence[MeasureDifference]) -> bool:
+        if row.is_share:
+            return any(_are_mirrored(row, other) for other in later if other.is_share)
+        return is_idle_percentile(row, findings.samples)
+
+    return [row for k, row in enumerate(rows) if not says_nothing(row, rows[k + 1 :])] or [*rows]
+
+
+def _are_mirrored(one: MeasureDifference, other: MeasureDifference) -> bool:
+    return all(
+        math.isclose(total, 1) for total in (one.first + other.first, one.second + other.second)
+    )
 
 
 def choose_power(findings: Findings) -> int:
     """Very small values are shown in a unit of their own: ten to this multiple of 3."""
-    amounts = [(row.first, row.second) for row in findings.differences if not row.is_share]
+    amounts = [(row.first, row.second) for row in findings.effects if not row.is_share]
     sizes = [abs(amount) for pair in amounts for amount in pair if amount]
     if not sizes or (typical := statistics.median(sizes)) >= _VERY_SMALL:
         return 0
@@ -46,33 +77,25 @@ def _in_units(row: MeasureDifference, power: int) -> MeasureDifference:
 
 
 def _show_row(row: MeasureDifference, outcome: Outcome) -> list[str]:
-    amounts = [row.difference, row.lower, row.upper]
-    if row.is_share:
-        values = [format_percent(row.first), format_percent(row.second)]
-        difference, lower, upper = (format_amount(round(100 * a, 10), 3) for a in amounts)
-        difference += " points"
-    else:
-        values = show_pair(outcome, row.first, row.second)
-        difference, lower, upper = format_alike(amounts, row.upper - row.lower, digits=3)
-    if not row.has_limits:
-        limits = "none"
-    elif math.isinf(row.lower):
-        limits = f"at most {upper}"
-    elif math.isinf(row.upper):
-        limits = f"at least {lower}"
-    else:
-        limits = f"{lower} to {upper}"
-    return [*values, difference, limits]
+    difference, *limits = show_differences_of(row)
+    cells = [
+        *show_values(row, outcome),
+        difference + " points" * row.is_share,
+        show_interval(*limits),
+    ]
+    change, *limits = show_changes(row)
+    return cells + ([change, show_interval(*limits)] if row.has_change else ["", ""])
 
 
 def explain_differences(findings: Findings, power: int, first: UserLabel, second: UserLabel) -> str:
     """`first` and `second` are the words for the two samples."""
-    test, outcome = findings.test, findings.samples.outcome
+    test, outcome, rows = findings.test, findings.samples.outcome, choose_rows(findings)
+    change = f", and each change is relative to {second}" * any(row.has_change for row in rows)
     sentences = [
-        f"Each difference is {first} minus {second}. Its limits hold the true difference with "
+        f"Each difference is {first} minus {second}{change}. The limits hold the true value with "
         f"{format_confidence(test)}, taking each measure on its own."
     ]
-    if any(row.is_share for row in findings.differences):
+    if any(row.is_share for row in rows):
         sentences.append("Shares differ by percentage points.")
     if power:
         sentences.append(f"The mean and the percentiles are in units of 1e{power}.")
@@ -84,6 +107,6 @@ def explain_differences(findings: Findings, power: int, first: UserLabel, second
         sentences.append("All figures are adjusted for the covariates.")
     elif findings.samples.first.cdf.dtype.kind == "f":
         sentences.append("All figures are weighted.")
-    if any(row.level == 0.5 and not row.has_limits for row in findings.differences):
+    if any(row.level == 0.5 and not row.has_limits for row in rows):
         sentences.append(f"{min(test.n_samples):,} values are too few to give limits for a median.")
     return " ".join(sentences)

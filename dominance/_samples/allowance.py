@@ -11,34 +11,46 @@ from dominance._samples.values import EXACT_IN_FLOAT
 
 # Storing two values, converting their units and moving one leaves fewer rounding errors than this.
 _MOST_ROUNDINGS = 4
+# A step is measured to within this share of itself.
+_STEP_ERROR = 1e-3
 
 
 @dataclass(frozen=True)
 class Allowance:
-    """An `amount` in the data's units or, if it `is_relative`, as a share of each value."""
+    """An `amount` in the data's units or, if it `is_relative`, as a share of each value.
+
+    With the `step` of a coarse scale, it is rounded up to whole steps, and is at least one.
+    """
 
     amount: float
     is_relative: bool
+    step: float = 0.0
 
     def worsen(self, values: np.ndarray) -> np.ndarray:
         """For the package's values, of which the greater are better."""
-        return np.asarray(values - self.amount * (abs(values) if self.is_relative else 1))
+        return np.asarray(values - self.amount_at(values))
 
-    def rounding_error(self, values: np.ndarray, precision: np.dtype | type = float) -> np.ndarray:
+    def amount_at(self, values: np.ndarray | float) -> np.ndarray | float:
+        """In the data's units."""
+        amount = self.amount * (np.abs(values) if self.is_relative else 1)
+        if not self.step:
+            return amount
+        return np.asarray(self.step * np.maximum(np.ceil(amount / self.step - _STEP_ERROR), 1))
+
+    def rounding_error(self, values: np.ndarray, precision: str = "float64") -> np.ndarray:
         """How far from its exact place a value of this floating type can be, once it is moved."""
         size = abs(values) + (0 if self.is_relative else self.amount)
-        return np.asarray(
-            _MOST_ROUNDINGS * float(max(np.finfo(precision).eps, np.finfo(float).eps)) * size
-        )
+        unit = float(max(np.finfo(precision).eps, np.finfo(float).eps))
+        return np.asarray(_MOST_ROUNDINGS * unit * size + _STEP_ERROR * self.step)
 
-    def grant(self, samples: Samples, precision: np.dtype | type) -> Samples:
+    def grant(self, samples: Samples) -> Samples:
         """A moved value that meets one of the first sample, but for rounding, ties with it."""
-        if not self.amount:
+        if not (self.amount or self.step):
             return samples
         self._check_values(samples)
         first, second = (samples.grid[margin.positions].astype(float) for margin in samples.margins)
         moved = self.worsen(second)
-        slack = self.rounding_error(moved, precision)
+        slack = self.rounding_error(moved, samples.outcome.precision)
         nearest = first[np.searchsorted(first[:-1], moved - slack)]
         moved = np.where(abs(nearest - moved) <= slack, nearest, moved)
         return move_values(samples, first, np.maximum.accumulate(moved))
@@ -54,7 +66,7 @@ class Allowance:
                 )
             )
         lowest, highest = outcome.flip(samples.grid[[0, -1]])[outcome.rising].tolist()
-        if self.is_relative and lowest < 0:
+        if self.is_relative and self.amount and lowest < 0:
             raise ValueError(
                 f"A relative margin needs values that are not negative, and the lowest is "
                 f"{lowest:g}. Give the margin in the data's units."

@@ -10,7 +10,7 @@ from dominance._samples.adjustment import Adjustment, BalancedRows
 from dominance._samples.balance import Balance
 from dominance._samples.columns import check_size
 from dominance._samples.forms import InputShape
-from dominance._samples.orienting import orient
+from dominance._samples.orienting import find_precision, orient
 from dominance._samples.outcome import Outcome
 from dominance._samples.samples import Replicates, Samples, Survey
 from dominance._samples.sorting import sort_samples
@@ -104,6 +104,7 @@ class Dataset:
         sizes = [group.count_usable(rows) for group, rows in zip(groups, kept, strict=True)]
         check_size(sum(sizes), "The pooled sample")
         values = orient(_keep_values(first, kept[0]), _keep_values(second, kept[1]), self.outcome)
+        precision = find_precision([first.values, second.values])
 
         row_weights = first.final_weights(), second.final_weights()
         weights = _take(*row_weights, kept)
@@ -134,7 +135,7 @@ class Dataset:
             labels=labels,
             survey=survey,
             n_omitted=(first.total(omitted[0]), second.total(omitted[1])),
-            outcome=self.outcome,
+            outcome=replace(self.outcome, precision=precision.name),
             n_unlabelled=self.n_unlabelled,
             is_table=first.counts is not None,
             balance=None if self.balance is None else self.balance.select(places),

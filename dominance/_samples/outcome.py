@@ -2,7 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from dominance._formatting import as_decimal, format_amount, format_ends, format_exactly
 from dominance._messages import plain
@@ -15,7 +17,7 @@ class Outcome:
 
     `categories` name the values 0, 1, ... of an ordinal scale or, once those have been
     transformed, the `scores`. `cutoff` is as the user gave it. `name` and `group_name` are those
-    of the columns of values and of labels.
+    of the columns of values and of labels. `precision` is the coarsest type of the samples' floats.
     """
 
     greater_is_better: bool = True
@@ -24,6 +26,7 @@ class Outcome:
     name: UserLabel = None
     group_name: UserLabel = None
     scores: tuple[float, ...] | None = None
+    precision: str = field(default="float64", compare=False)
 
     @property
     def category_values(self) -> Sequence[float]:
@@ -34,6 +37,14 @@ class Outcome:
         if self.categories is None:
             return self.cutoff
         return self.category_values[self.categories.index(self.cutoff)]
+
+    @property
+    def line(self) -> Threshold:
+        """The cutoff among the package's values, rounded as they are."""
+        line = self.flip(self.cutoff_value)
+        limits = np.finfo(self.precision)
+        is_rounded = limits.bits < 64 and isinstance(line, float) and abs(line) < float(limits.max)
+        return float(limits.dtype.type(line)) if is_rounded else line
 
     @property
     def rising(self) -> slice:

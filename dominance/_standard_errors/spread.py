@@ -169,10 +169,7 @@ class Spread:
         # With very few degrees of freedom, the normal tail that matches Student's can underflow.
         tail = max(tail, _LEAST_TAIL)
         sizes, correlation = self.effective_sizes, self.correlation
-        shares = np.clip(self.means / self.terms, 0, 1)
-        # D rises if the second curve falls, or if the complement of the first does.
-        falling = np.array([1 - shares[0], shares[1]] if sign > 0 else [shares[0], 1 - shares[1]])
-        first, second = self.terms * _distance_below(falling, sizes, tail)
+        first, second = self.own_margins(tail, [sign, -sign])
         # With dependence, D counts the few unmatched observations. If they lean one way, it is
         # skewed like a Poisson count, whose limit lies z^2 / 3 observations further out there.
         single = (self.terms / sizes).mean(axis=0)
@@ -184,8 +181,17 @@ class Spread:
             return margin
         # Far above most values, a binomial's skewness overstates that of the shortfalls. That
         # cancels between two like samples, but not if one of them has most of the variance.
-        least = (shares.min(axis=0) > 0.5) * _LEAST_MARGIN * -special.ndtri(tail)
+        is_far = np.min(self.means / self.terms, axis=0) > 0.5
+        least = is_far * _LEAST_MARGIN * -special.ndtri(tail)
         return np.asarray(np.maximum(margin, least * np.sqrt(self.variances[2])))
+
+    def own_margins(self, tail: float, signs: list[int]) -> np.ndarray:
+        """How far each curve's Clopper-Pearson limit lies from it, on the side of its sign."""
+        shares = np.clip(self.means / self.terms, 0, 1)
+        # A share rises as far as its complement falls.
+        falling = np.where(np.array(signs)[:, None] > 0, 1 - shares, shares)
+        distances = _distance_below(falling, self.effective_sizes, max(tail, _LEAST_TAIL))
+        return np.asarray(self.terms * distances)
 
     def band_margins(self, tail: float) -> tuple[np.ndarray, list[Correction]]:
         """The `margins` as two rows, with the corrections that they have beyond the plan's."""
@@ -214,7 +220,7 @@ class Spread:
 def square_and_add(one: np.ndarray, other: np.ndarray, correlation: np.ndarray) -> np.ndarray:
     """Newcombe's margin for a difference, from each estimate's margin in the direction it adds."""
     with np.errstate(invalid="ignore"):
-        joined = np.sqrt(one**2 + other**2 - 2 * correlation * one * other)
+        joined = np.sqrt(np.maximum(one**2 + other**2 - 2 * correlation * one * other, 0))
     return np.where(np.isinf(one + other), np.inf, joined)
 
 

@@ -7,11 +7,13 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import dominance
+from dominance._measures import MEASURE_RULE
 from dominance._methods import NAMES
 from dominance.cli._conflicts import find_conflict
 from dominance.cli._option_texts import (
     read_condition,
     read_delimiter,
+    read_measure_names,
     read_row_ranges,
     read_test_names,
     read_tolerance,
@@ -20,7 +22,7 @@ from dominance.cli._option_texts import (
 
 _EXAMPLES = """examples:
   dominance report survey.csv --value income --group region --labels North South --output r.html
-  dominance check new.csv old.csv --smaller-is-better --margin 5% --tolerance 1%
+  dominance check new.csv old.csv --smaller-is-better --margin 5% --measures mean median
   dominance compare survey.csv --value income --group year --labels 1986 1978
   dominance compare panel.dta --columns after before --paired --plot pp.png
   dominance rank survey.xlsx --value income --group region --weights weight
@@ -65,7 +67,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EXAMPLES)
         command.set_defaults(tests=None, publication=False, plot_kind=None, reference=None)
-        command.set_defaults(order=None, margin=None)
+        command.set_defaults(order=None, margin=None, measures=None)
         _add_data(command)
         _add_design(command)
         _add_covariates(command)
@@ -86,6 +88,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     options = parser.parse_args(words)
     if options.command == "demo":
         return options
+    options.measures = options.measures and [name for own in options.measures for name in own]
     options.covariates = list(dict.fromkeys([*options.covariates, *options.categorical]))
     if problem := find_conflict(options):
         commands.choices[options.command].error(problem)
@@ -199,6 +202,7 @@ def _add_tests(parser: argparse.ArgumentParser, command: str) -> None:
         group.add_argument(
             "--quantiles", nargs=2, type=float, default=(0.05, 0.95), metavar="P", help=about
         )
+        _add_measures(group, "the rows of the table")
     else:
         about = f"{', '.join(NAMES)} (default: {default[command]})"
         group.add_argument(
@@ -231,8 +235,14 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
         metavar="SHARE",
         help="the share of the rows that may be worse by more than that (default: 1%%)",
     )
+    _add_measures(group, "what a pass must show to be within the margin")
     group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
     _add_draws(group)
+
+
+def _add_measures(group: Any, purpose: str) -> None:
+    about = f"{purpose}: {MEASURE_RULE}"
+    group.add_argument("--measures", nargs="+", type=read_measure_names, metavar="NAME", help=about)
 
 
 def _add_draws(group: Any) -> None:

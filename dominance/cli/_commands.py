@@ -132,11 +132,14 @@ def _test_names(options: Namespace) -> list[str]:
 def _build(options: Namespace, resampling: Resampling | None) -> Any:
     if options.command == "report":
         order = 1 if options.order is None else options.order
-        return dominance.DominanceReport(order, tuple(options.quantiles), resampling=resampling)
+        return dominance.DominanceReport(
+            order, tuple(options.quantiles), measures=options.measures, resampling=resampling
+        )
     if options.command == "check":
         return dominance.NonInferiorityCheck(
             relative=options.margin.share is not None,
             tolerance=options.tolerance,
+            measures=options.measures,
             resampling=resampling,
         )
     names = _test_names(options)

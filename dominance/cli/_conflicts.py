@@ -1,6 +1,7 @@
 """Options that make no sense together."""
 
 import argparse
+import re
 
 
 def find_conflict(o: argparse.Namespace) -> str | None:
@@ -66,6 +67,12 @@ def find_conflict(o: argparse.Namespace) -> str | None:
         ),
         "--covariates cannot hold the column of --value, --columns or --group": (
             {o.value, o.group, *(o.columns or ())} & set(o.covariates)
+        ),
+        "--tolerance 100% leaves nothing to check without --measures": (
+            o.command == "check" and o.tolerance == 1 and not o.measures
+        ),
+        "the poverty measures need the line, as --cutoff": (
+            o.cutoff is None and any(re.match("head|pov", name) for name in o.measures or ())
         ),
         "--plot-kind needs --plot": o.plot_kind and not o.plot,
         "--publication needs an --output that ends in .tex, .md or .html": (

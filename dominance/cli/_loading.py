@@ -12,6 +12,7 @@ from dominance._files.column import TypedTable
 from dominance._files.labels import read_groups, read_ids
 from dominance._files.names import fold, tidy
 from dominance._files.opening import read_table
+from dominance._files.spelling import SECONDS
 from dominance._files.table import ReadOptions, Table
 from dominance._messages import listing, warn
 from dominance._types import Fields, Threshold, UserData, UserLabel
@@ -75,11 +76,12 @@ def load(options: Namespace, data: Data | None = None) -> Data:
         )
     if unmatched := [code for code in options.na if code not in data.matched_codes]:
         data.notes.append(f"No cell in use has the --na code {listing(unmatched)}.")
-    if len(units := set(data.units.values())) > 1 and ("" not in units or "%" in units):
+    if len(units := set(data.units.values())) > 1 and ("" not in units or units & {"%", SECONDS}):
         shown = ", ".join(f"{unit or 'none'} in {name}" for name, unit in data.units.items())
         warn(
             f"The samples are written in different units ({shown}), and are compared as bare "
-            "numbers: the text 5% is 5, but a sheet's cell that shows 5% is 0.05. Write them alike."
+            "numbers: a duration is its seconds, and the text 5% is 5, but a sheet's cell that "
+            "shows 5% is 0.05. Write them alike."
         )
     return data
 
@@ -144,7 +146,7 @@ def _load_table(
             columns = dict(design["covariates"].items()) | columns
         data.dates |= {tidy(name) for name in options.covariates if typed[name].kind == "date"}
     kept, gaps = _find_gaps(table, columns, len(options.files) > 1)
-    if not kept.any():
+    if not any(column.notna().any() for column in columns.values()):
         raise ValueError(f"{table.source} has no usable rows below its header.")
     if "pair_ids" in design:
         # A gap in the design spoils that id in every comparison.
@@ -242,10 +244,8 @@ def _find_gaps(
     Rows with gaps are left for the fit to omit, which keeps pairs and a survey's design whole.
     """
     gaps = {name: np.asarray(column.array.isna()) for name, column in columns.items()}
-    is_empty = reduce(np.logical_and, gaps.values())
-    if is_one_sample:
-        # In a sample's own file, an empty row is a missing value, unless it is at the end.
-        is_empty = np.logical_and.accumulate(is_empty[::-1])[::-1]
+    # In a sample's own file, an empty row is a missing value.
+    is_empty = reduce(np.logical_and, gaps.values()) & (not is_one_sample)
     if n_empty := int(np.count_nonzero(is_empty)):
         table.notes.append(f"Dropped {n_empty:,} row(s) with only blank or NA cells.")
         gaps = {name: gap & ~is_empty for name, gap in gaps.items()}

@@ -5,6 +5,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
+from dominance._measures import MEASURE_NAME, MEASURE_RULE
 from dominance._methods import NAMES
 
 _SHORT_NAMES = {"dh": "donald-hsu", "bd": "barrett-donald"}
@@ -49,9 +50,9 @@ def read_tolerance(text: str) -> float:
             f"{text.strip()} would be {100 * share:g}% of the rows. You probably mean "
             f"{text.strip()}%; write that, or {share / 100:g}"
         )
-    if not 0 < share < 1:
+    if not 0 < share <= 1:
         raise argparse.ArgumentTypeError(
-            f"{text.strip()} is not strictly between 0% and 100% of the rows. No amount of data "
+            f"{text.strip()} is not above 0% and at most 100% of the rows. No amount of data "
             "can show that no row is worse, so give a share that you could accept, such as 1%"
         )
     return share
@@ -63,6 +64,13 @@ def _read_share(text: str) -> float:
     if not found or found[1].count(".") > 1:
         raise argparse.ArgumentTypeError(f"{text.strip()!r} is not a share, such as 1% or 0.01")
     return float(Decimal(found[1] + (found[2] or "")) / (100 if found[3] else 1))
+
+
+def read_measure_names(text: str) -> list[str]:
+    names = [name for name in text.lower().replace("-", "_").split(",") if name]
+    if not names or not all(map(MEASURE_NAME.fullmatch, names)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not {MEASURE_RULE}")
+    return names
 
 
 def read_test_names(text: str) -> list[str]:

@@ -108,6 +108,8 @@ def _describe_fit(fit: Any) -> Fields:
             name: cell for name, cell in results[0].items() if name not in ("first", "second")
         }
         facts["resampling"] = fit.result_.resampling
+    if hasattr(fit, "effects_"):
+        facts |= {"measures": fit.measures, "effects": _records(fit.effects_)}
     if hasattr(fit, "balance_"):
         facts["adjustment"] = {"target": fit.adjustment.target, "basis": fit.adjustment.basis}
         facts["adjustment"]["missing"] = fit.adjustment.missing
@@ -159,10 +161,13 @@ def _choose_table(
         return table_of(fits[0], options.publication)
     if extension in (".tex", ".md"):
         return publish_differences(reports)
+    own = [fit.differences_ if fit.measures is None else fit.effects_ for fit in fits]
     if len(fits) == 1:
-        return fits[0].differences_, ""
-    table = pd.concat(fit.differences_.assign(group=fit.labels_[0]) for fit in fits)
-    return table[["group", *fits[0].differences_]], ""
+        return own[0], ""
+    table = pd.concat(
+        rows.assign(group=fit.labels_[0]) for rows, fit in zip(own, fits, strict=True)
+    )
+    return table[["group", *own[0]]], ""
 
 
 def _records(table: pd.DataFrame) -> list[Fields]:

@@ -10,7 +10,7 @@ from dominance._parameters import check_choice
 from dominance._samples.balance import NEGLIGIBLE_DIFFERENCE, Balance, name_covariate
 from dominance._summaries.balance import name_target
 from dominance._types import Axes, Canvas, UserLabels
-from dominance.plot._display import BLUE, GREY, ORANGE, Display
+from dominance.plot._display import BLUE, GREY, ORANGE, Display, make_room
 from dominance.plot._text import PLAIN, Label, shorten
 
 _MOST_ROWS = 25
@@ -75,24 +75,13 @@ class BalanceDisplay(Display):
         return self
 
     def _draw_gaps(self, beside: Axes, before: np.ndarray, after: np.ndarray) -> None:
-        ax = self.gap_ax_ = _make_room_beside(beside)
+        ax = self.gap_ax_ = make_room(beside, is_above=False)
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(left=False, labelleft=False)
         ax.set_yticks(np.arange(before.shape[1]))
         self.gap_before_, self.gap_after_ = _draw_rows(ax, before, after)
         ax.xaxis.set_major_formatter(lambda share, _: format_percent(share))
         Label.on_x(ax, "Largest gap in the whole distribution")
-
-
-def _make_room_beside(ax: Axes) -> Axes:
-    """New Axes, in the right part of the place that these had."""
-    if (place := ax.get_subplotspec()) is None:
-        left, bottom, width, height = ax.get_position().bounds
-        ax.set_position((left, bottom, 0.56 * width, height))
-        return ax.figure.add_axes((left + 0.63 * width, bottom, 0.37 * width, height))
-    cells = place.subgridspec(1, 2, width_ratios=[3, 2])
-    ax.set_subplotspec(cells[0])
-    return ax.figure.add_subplot(cells[1])
 
 
 def _count_lines_that_fit(ax: Axes) -> int:

@@ -136,6 +136,25 @@ def _halve(ax: Axes, sharex: bool) -> np.ndarray:
     return np.array([top, bottom])
 
 
+def make_room(ax: Axes, is_above: bool) -> Axes:
+    """New Axes in a part of the place that these had: at its top, or else at its right."""
+    if (place := ax.get_subplotspec()) is None:
+        left, bottom, width, height = ax.get_position().bounds
+        if is_above:
+            ax.set_position((left, bottom, width, 0.4 * height))
+            return ax.figure.add_axes((left, bottom + 0.62 * height, width, 0.38 * height))
+        ax.set_position((left, bottom, 0.56 * width, height))
+        return ax.figure.add_axes((left + 0.63 * width, bottom, 0.37 * width, height))
+    if is_above:
+        new, kept = place.subgridspec(
+            2, 1, hspace=None if ax.figure.get_constrained_layout() else 0.8
+        )
+    else:
+        kept, new = place.subgridspec(1, 2, width_ratios=[3, 2])
+    ax.set_subplotspec(kept)
+    return ax.figure.add_subplot(new)
+
+
 def distributions_of(result: DominanceResult) -> Samples:
     """A copy, so that what a display computes is not kept on the result."""
     assert result.distributions is not None

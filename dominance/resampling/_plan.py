@@ -148,7 +148,7 @@ class DrawPlan:
             warn(
                 Option("finite_sample_correction=False"),
                 " leaves out a finite-sample correction that these data call for, because "
-                f"{correction.reason}. P-values may be too small, and limits too narrow.",
+                f"{correction.reason}. The answer may be overconfident.",
             )
         return stated if self.is_corrected else []
 

@@ -35,7 +35,17 @@ LAYERS = [
         "_standard_errors",
     ],
     *["_decision", "_functionals", "_diagnostics", "_summaries", "plot", "_fit", "_methods"],
-    *["_bands", "_check", "_multiple", "_report", "simulation", "_files", "cli", "__main__"],
+    *[
+        "_bands",
+        "_measures",
+        "_check",
+        "_multiple",
+        "_report",
+        "simulation",
+        "_files",
+        "cli",
+        "__main__",
+    ],
 ]
 
 
@@ -109,10 +119,11 @@ def test_estimators_leave_one_anothers_private_members_alone():
             is_private = isinstance(node, ast.Attribute) and node.attr in private
             if is_private and ast.unparse(node.value) not in ("self", "super()"):
                 reached.add((path.name, node.attr))
-    # The three functions through which all other code goes: setup_of, table_of and findings_of.
+    # All other code goes through setup_of, table_of, findings_of and count_among.
     assert reached == {
         ("setup.py", "_set_up"),
         ("exports.py", "_table"),
         ("exports.py", "_publication"),
         ("estimator.py", "_findings_"),
+        ("estimator.py", "_n_checks"),
     }

@@ -18,7 +18,7 @@ from tests.support import quiet
 
 pytestmark = quiet
 # These rest on draws that a report of 0.2.0 did not make or keep. A test of their own is below.
-NOT_IN_OLD_REPORTS = {"differences_", "superiority_", "second_order_finding_"}
+NOT_IN_OLD_REPORTS = {"effects_", "differences_", "superiority_", "second_order_finding_"}
 NOT_IN_OLD_BALANCE = {"gap_before", "gap_after"}
 RESTS_ON_MARGINS = {"lower_", "upper_", "violation_bound_", "regions_"}
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
@@ -102,7 +102,11 @@ def test_without_the_corrections_seeded_results_are_those_of_0_3_0(case):
     if case[1:] == ("DominanceBands", 2):
         # 0.4.0 also set a least margin far above most values, which is part of every such band.
         expected = {name: own for name, own in expected.items() if name not in RESTS_ON_MARGINS}
-    assert_contains(cases.numbers_of(corrected.fit(case, finite_sample_correction=False)), expected)
+    found = cases.numbers_of(corrected.fit(case, finite_sample_correction=False))
+    if case[0] == "rare events":
+        # The bound has been corrected to allow for values beyond the data.
+        assert found["violation_bound_"] > expected.pop("violation_bound_")
+    assert_contains(found, expected)
 
 
 def test_a_corrected_fit_of_0_4_0_says_what_was_recorded_of_its_correction():
