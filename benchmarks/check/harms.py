@@ -13,6 +13,8 @@ from benchmarks.level.sampling import Generator, Rows, Series, log_uniform
 
 # A shift that leaves less than this beyond the margin is checked without one.
 _LEAST_SHARE = 0.01
+# The heaviest units are those that hold this share of a sample's weight.
+_HEAVY_SHARE = 0.15
 
 
 @dataclass(frozen=True)
@@ -47,17 +49,28 @@ class Shift:
 
 @dataclass(frozen=True)
 class Stall:
-    """A share of the candidate's rows, or of its clusters, is far worse than every other value."""
+    """A share of the candidate's rows, or of its clusters, is far worse than every other value.
+
+    If it `hits_heavy` units, only the heaviest ones can stall, and so all the more often.
+    """
 
     design: Design
     share_worse: float
     margin: float = 0.0
     is_by_cluster: bool = False
+    hits_heavy: bool = False
 
     def __call__(self, rng: Generator) -> Data:
         values, groups, keywords = self.design(rng)
         units = _find_clusters(keywords) if self.is_by_cluster else np.arange(values.size)
-        stalls = (rng.random(units.max() + 1) < self.share_worse)[units] & (groups == 0)
+        chances = np.full(units.max() + 1, self.share_worse)
+        if self.hits_heavy:
+            weights = np.bincount(units, (groups == 0) * keywords.get("sample_weight", 1.0))
+            order = np.argsort(-weights)
+            reached = np.cumsum(weights[order]) / weights.sum()
+            last = np.searchsorted(reached, max(_HEAVY_SHARE, self.share_worse))
+            chances[order] *= (np.arange(order.size) <= last) / reached[last]
+        stalls = (rng.random(units.max() + 1) < chances)[units] & (groups == 0)
         if self.design.outcome.greater_is_better:
             # There must be room below the values, because a relative margin takes no negative one.
             values = values + 2 * (1 + values.max())
@@ -83,4 +96,11 @@ def draw_harms(design: Design, rng: Generator) -> dict[str, Shift | Stall]:
     if shift.share_worse < _LEAST_SHARE:
         shift = replace(shift, margin=0.0)
     is_known = design.covariates is None and shift.share_worse > 0
-    return {"stall": stall, "shift": shift} if is_known else {"stall": stall}
+    harms: dict[str, Shift | Stall] = (
+        {"stall": stall, "shift": shift} if is_known else {"stall": stall}
+    )
+    # If weights followed the outcome, stalls of the heavy rows would change the others' shape too.
+    is_linked = design.weights is not None and any(design.weights.links)
+    if (design.weights or is_by_cluster) and not is_linked:
+        harms["heavy stall"] = replace(stall, hits_heavy=True)
+    return harms

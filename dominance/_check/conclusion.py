@@ -116,7 +116,7 @@ def _gather_evidence(
 
     thresholds = Thresholds.of(moved, 1, plan)
     measures = setup.measures or choose_centres(samples.outcome)
-    effects = Effects(measures, samples, thresholds.drawn)
+    effects = Effects(measures, samples, thresholds.drawn, must_decide=True)
     measured = measure_band(
         thresholds,
         [BEFORE_ANY_VALUE, effects.readers],
@@ -127,12 +127,12 @@ def _gather_evidence(
     )
     spread, errors = measured.spreads[-1], effects.find_errors(measured.estimates)
     gap = limit_gap(thresholds, measured, setup.alpha)
-    rows, stated = effects.limit(spread, errors, setup.alpha, must_decide=True)
+    rows, stated = effects.limit(spread, errors, setup.alpha)
     to_pass = to_fail = _Evidence(gap, list(rows.values()))
     if setup.fail_level < setup.alpha:
         # Only what looks beyond the margin could be shown to be so.
         if any(loss.estimate > loss.allowed for loss in map(judge.find_loss, rows.values())):
-            rows, _ = effects.limit(spread, errors, setup.fail_level, must_decide=True)
+            rows, _ = effects.limit(spread, errors, setup.fail_level)
         to_fail = _Evidence(gap.with_lower_limit_at(measured, setup.fail_level), [*rows.values()])
     setting = setup.describe(moved, thresholds.plan, {"the share worse": gap.corrections})
     setting["finite_sample_corrections"] += stated

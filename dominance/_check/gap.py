@@ -37,11 +37,13 @@ class Gap:
 
     @property
     def lower(self) -> np.ndarray:
-        return np.maximum(self.thresholds.curve - self.thresholds.spread_out(self.below), -1)
+        lower = self.thresholds.curve - self.thresholds.spread_out(self.below)
+        return np.maximum(lower, -1, out=lower)
 
     @property
     def upper(self) -> np.ndarray:
-        return np.minimum(self.thresholds.curve + self.thresholds.spread_out(self.above), 1)
+        upper = self.thresholds.curve + self.thresholds.spread_out(self.above)
+        return np.minimum(upper, 1, out=upper)
 
     def with_lower_limit_at(self, measured: Measured, level: float) -> "Gap":
         """The same draws, for a fail that is judged at a stricter level."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dominance._corrections.correction import Case, Correction, ramp
-from dominance._curves.axis import Axis
 from dominance._curves.rounding import NOISE
+from dominance._messages import plain
 
 VERY_LONG_TAIL = "the tail is very long"
 # With fewer distinct values than these, a tail's index cannot be read.
@@ -87,7 +87,7 @@ def _measure_tails(case: Case, ends: list[slice]) -> list[_Tail]:
     source = case.samples.unbinned
     if source.grid.size < _FEWEST_FOR_INDEX:
         return [_Tail(0, 0)] * len(ends)
-    points, masses = Axis.of(source).points, source.pooled_masses()
+    points, masses = source.grid, source.pooled_masses()
     worth = sum(case.effective_sizes) / sum(source.sizes)
     return [_measure_tail(points[end], masses[end], worth) for end in ends]
 
@@ -99,7 +99,10 @@ def _measure_tail(points: np.ndarray, masses: np.ndarray, worth: float) -> _Tail
     in_tail = min(_TAIL_ROWS * n_rows**0.5, n_rows / 2)
     reached = np.cumsum(masses[: points.size // 2])
     edge = int(np.searchsorted(reached[:-1], in_tail / worth * (1 - NOISE))) + 1
-    logs = np.log((points[:edge] - points[-1]) / (points[edge] - points[-1]))
+    # Whole numbers are subtracted exactly, however large they are.
+    outer = points[: edge + 1].astype(float if points.dtype.kind == "f" else object)
+    distances = (outer - plain(points[-1])).astype(float)
+    logs = np.log(distances[:-1] / distances[-1])
     median = logs[np.searchsorted(reached, reached[edge - 1] / 2 * (1 - NOISE))]
     index = min(np.average(logs, weights=masses[:edge]), _MOST_BEYOND_MEDIAN * median / np.log(2))
     return _Tail(float(index), float(in_tail**-0.5))

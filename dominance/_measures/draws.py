@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dominance._curves.axis import Axis
-from dominance._measures.measure import Measure
-from dominance._samples.samples import Samples
+from dominance._compile import compiled_reduction
+from dominance._samples.samples import Margin
 
 
 class Summation(NamedTuple):
@@ -24,32 +23,16 @@ class Summation(NamedTuple):
         return cls(int(start) + 1, steps[start : stop + 1])
 
     @classmethod
-    def of_measure(
-        cls, measure: Measure, samples: Samples, drawn: Samples, side: int
-    ) -> "Summation":
-        """The `drawn` samples may be on bins, or have been moved by a check's margin.
-
-        The mean is read on the samples' `Axis`, so that the values' size costs no digits.
-        """
-        margin, as_drawn = samples.margins[side], drawn.margins[side]
-        if measure.name == "mean" and drawn.unbinned is samples:
-            return cls.of_terms(Axis.of(drawn).points[as_drawn.positions])
-        terms = measure.find_terms(samples, side)
-        if measure.name == "mean":
-            axis = Axis.of(drawn)
-            terms = (samples.outcome.flip(terms) - axis.origin) / axis.unit
+    def as_drawn(cls, terms: np.ndarray, margin: Margin, as_drawn: Margin) -> "Summation":
+        """For the draws of a sample that may be on bins, or have been moved by a check's margin."""
         if as_drawn.cdf is margin.cdf:
             return cls.of_terms(terms)
         # The rows keep their order, so an atom that is drawn holds a known stretch of the cdf.
-        sums = np.append(0, np.cumsum(terms * np.diff(margin.cdf)))
-        totals = np.diff(sums[np.searchsorted(margin.cdf, as_drawn.cdf.astype(margin.cdf.dtype))])
+        starts = np.searchsorted(margin.cdf[:-2], as_drawn.cdf[:-1].astype(margin.cdf.dtype))
         masses = np.diff(as_drawn.cdf)
+        totals = np.zeros(masses.size)
+        totals[masses > 0] = np.add.reduceat(terms * np.diff(margin.cdf), starts[masses > 0])
         return cls.of_terms(np.divide(totals, masses, out=np.zeros(masses.size), where=masses > 0))
-
-    def read(self, cdfs: np.ndarray) -> np.ndarray:
-        stretch = cdfs[:, self.start : self.start + self.steps.size]
-        # Unlike a matrix product, this is rounded alike on any number of threads.
-        return np.asarray(np.einsum("dk,k->d", stretch, self.steps) / cdfs[:, -1])
 
 
 @dataclass(frozen=True)
@@ -59,8 +42,17 @@ class MeansOfDraws:
     summations: list[list[Summation]]
 
     def __call__(self, first_cdfs: np.ndarray, second_cdfs: np.ndarray) -> np.ndarray:
-        means = np.empty((len(first_cdfs), len(self.summations), 2))
-        for place, (ours, theirs) in enumerate(self.summations):
-            means[:, place, 0] = ours.read(first_cdfs)
-            means[:, place, 1] = theirs.read(second_cdfs)
-        return means
+        means = np.empty((len(self.summations), 2, len(first_cdfs)))
+        for (ours, theirs), out in zip(self.summations, means, strict=True):
+            _sum_by_parts(first_cdfs, *ours, out[0])
+            _sum_by_parts(second_cdfs, *theirs, out[1])
+        return means.transpose(2, 0, 1)
+
+
+@compiled_reduction
+def _sum_by_parts(cdfs: np.ndarray, start: int, steps: np.ndarray, out: np.ndarray) -> None:
+    for draw in range(out.size):
+        stretch, total = cdfs[draw, start:], 0.0
+        for k in range(steps.size):
+            total += stretch[k] * steps[k]
+        out[draw] = total / cdfs[draw, -1]

@@ -8,7 +8,6 @@ from scipy import special
 
 from dominance._corrections.correction import Correction, ramp
 from dominance._corrections.rules import rules_at_thresholds
-from dominance._curves.axis import Axis
 from dominance._curves.rounding import NOISE
 from dominance._decision.effects import MeasureDifference
 from dominance._measures.means import Margins, find_bessel_factors, find_margins
@@ -36,6 +35,7 @@ class LinearMeasure:
         samples: Samples,
         spread: Spread,
         errors: np.ndarray,
+        unit_of_mean: float,
         tail: float,
     ) -> None:
         self._measure, self._row, self._samples = measure, observed, samples
@@ -43,7 +43,7 @@ class LinearMeasure:
         self._unit, self._step, self._sign = 1.0, 0.0, -1
         self._errors = errors
         if measure.name == "mean":
-            self._unit = Axis.of(spread.samples).unit
+            self._unit = unit_of_mean
             self._step = find_step(samples) / self._unit
             self._sign = samples.outcome.flip(1)
             self._errors = self._sign * errors
@@ -60,7 +60,8 @@ class LinearMeasure:
             limits[2:] = self._limit_change() if row.has_change else np.nan
         if counted is not None:
             binomial = self._limit_as_count(counted)
-            is_wider = (binomial - np.nan_to_num(limits)) * [-1, 1, -1, 1] > 0
+            outwards = np.array([-1, 1, -1, 1])
+            is_wider = outwards * binomial > outwards * limits
             is_wider[:2] &= must_decide or self._measure.is_count
             limits[is_wider] += reliance * (binomial[is_wider] - limits[is_wider])
         if self._measure.is_count or (

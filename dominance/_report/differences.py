@@ -52,13 +52,17 @@ class Differences:
         rows, stated = self.effects.limit(spread, errors, alpha / 2)
         # To first order, the error of the superiority is that of a difference of mean placements.
         variance, degrees = estimate_variance(spread, errors[-1])
-        t = spread.plan.critical_value(alpha / 2, degrees)
         sizes = np.array(spread.plan.effective_sizes(samples))
+        t, t_if_apart = (
+            spread.plan.critical_value(alpha / 2, own) for own in (degrees, max(sizes.min() - 1, 1))
+        )
         usual = (rows[measure] for measure in self._usual)
         return {
             "differences": tuple(row for row in usual if self._is_listed(row, sizes.min())),
             "asked": tuple(rows[measure] for measure in self._asked),
-            "superiority": limit_superiority(estimate_superiority(samples), variance, t, sizes),
+            "superiority": limit_superiority(
+                estimate_superiority(samples), variance, t, t_if_apart, sizes
+            ),
             "measures_corrections": tuple(stated),
         }
 

@@ -38,11 +38,14 @@ def estimate_superiority(samples: Samples) -> float:
     return float(np.clip(estimate, 0, 1))
 
 
-def limit_superiority(estimate: float, variance: float, t: float, sizes: np.ndarray) -> Superiority:
+def limit_superiority(
+    estimate: float, variance: float, t: float, t_if_apart: float, sizes: np.ndarray
+) -> Superiority:
     """Wilson's interval, for a share of as many rows as would have this variance.
 
     Unlike the estimate plus or minus t standard errors, it stays within 0 and 1, and it keeps a
-    width if the samples do not overlap. `sizes` are their effective sizes.
+    width if the samples do not overlap. `sizes` are their effective sizes, and `t_if_apart` is
+    the critical value that they would have then.
     """
     spread = estimate * (1 - estimate)
     # A row that does not tie moves the estimate by half of its share.
@@ -53,7 +56,7 @@ def limit_superiority(estimate: float, variance: float, t: float, sizes: np.ndar
     centre = (estimate + pull / 2) / (1 + pull)
     reach = np.sqrt(pull * spread + pull**2 / 4) / (1 + pull)
     # However far a sample is ahead, it may have missed rare rows that fail altogether.
-    unseen = (2 * estimate - 1) * t**2 / (sizes.min() + t**2)
+    unseen = (2 * estimate - 1) * t_if_apart**2 / (sizes.min() + t_if_apart**2)
     lower = max(min(centre - reach, estimate - max(unseen, 0)), 0)
     upper = min(max(centre + reach, estimate - min(unseen, 0)), 1)
     return Superiority(estimate, float(lower), float(upper))

@@ -48,12 +48,12 @@ class Allowance:
         if not (self.amount or self.step):
             return samples
         self._check_values(samples)
-        first, second = (samples.grid[margin.positions].astype(float) for margin in samples.margins)
+        first, second = (np.asarray(samples.grid.take(m.positions), float) for m in samples.margins)
         moved = self.worsen(second)
         slack = self.rounding_error(moved, samples.outcome.precision)
-        nearest = first[np.searchsorted(first[:-1], moved - slack)]
-        moved = np.where(abs(nearest - moved) <= slack, nearest, moved)
-        return move_values(samples, first, np.maximum.accumulate(moved))
+        nearest = first.take(np.searchsorted(first[:-1], moved - slack))
+        np.copyto(moved, nearest, where=abs(nearest - moved) <= slack)
+        return move_values(samples, first, np.maximum.accumulate(moved, out=moved))
 
     def _check_values(self, samples: Samples) -> None:
         outcome = samples.outcome

@@ -48,20 +48,25 @@ def measure_spreads(
         mean_squares.append(squares)
     if scales is not None:
         pairs[0] = pairs[0]._replace(scales=scales, either_way=either_way)
-    totals = [np.zeros((3, pair.centres.shape[1])) for pair in pairs]
+    # Only the first pair's variance is always measured. Independent rows need no draws for theirs.
+    measured = pairs[:1] if _are_independent(plan) else pairs
+    totals = [np.zeros((3, pair.centres.shape[1])) for pair in measured]
     maxima, estimates = [], []
     # Blocks arrive in order, so the sums are rounded alike on any backend.
-    for block in plan.map_blocks(measure_block, (pairs, estimator), n_jobs, verbose):
+    for block in plan.map_blocks(measure_block, (measured, estimator), n_jobs, verbose):
         maxima += block.maxima
         estimates += block.estimates
         for total, sums in zip(totals, block.squares, strict=True):
             total += sums
     spreads = []
-    for pair, squares, total in zip(pairs, mean_squares, totals, strict=True):
+    for place, (pair, squares) in enumerate(zip(pairs, mean_squares, strict=True)):
         degree, tails = pair.first.degree, _locate_tails(samples, pair)
         effects = None if tails is None else find_balanced_effects(samples, tails)
         local = rules_at_thresholds(plan.case(samples, degree + 1), tails, effects)
-        variances = total / plan.n_draws
+        if place < len(totals):
+            variances = totals[place] / plan.n_draws
+        else:
+            variances = _find_textbook_variances(samples, pair.centres, squares)
         spreads.append(
             Spread(samples, plan, pair.centres, squares, variances, degree, effects, local)
         )
@@ -93,15 +98,24 @@ def measure_band(
 def measure_pilot(thresholds: Thresholds, n_jobs: int | None) -> Spread:
     """The spread at the thresholds, from draws of their own that scale the others to the design."""
     plan = thresholds.plan.as_pilot(min(_PILOT_DRAWS, thresholds.plan.n_draws))
-    if not (plan.has_own_variance or plan.links_samples or plan.sampler.is_normal):
-        # Independent rows have the textbook variance, and need no draws.
+    if _are_independent(plan):
         means, mean_squares = _read_moments(thresholds.drawn, *thresholds.readers)
-        own = (mean_squares - means**2).clip(0) / np.array(thresholds.drawn.sizes)[:, None]
-        variances = np.vstack([own, own.sum(axis=0)])
+        variances = _find_textbook_variances(thresholds.drawn, means, mean_squares)
         degree = thresholds.readers[0].degree
         return Spread(thresholds.drawn, plan, means, mean_squares, variances, degree)
     readers = [thresholds.readers]
     return measure_spreads(thresholds.drawn, plan, readers, n_jobs=n_jobs, verbose=False).spreads[0]
+
+
+def _are_independent(plan: DrawPlan) -> bool:
+    return not (plan.has_own_variance or plan.links_samples or plan.sampler.is_normal)
+
+
+def _find_textbook_variances(
+    samples: Samples, means: np.ndarray, squares: np.ndarray
+) -> np.ndarray:
+    own = (squares - means**2).clip(0) / np.array(samples.sizes)[:, None]
+    return np.vstack([own, own.sum(axis=0)])
 
 
 def _locate_tails(samples: Samples, pair: PairReader) -> Tails | None:

@@ -77,6 +77,7 @@ def test_clusters_count_as_wholes_however_alike_they_are(rng):
     assert "at least 149 clusters a sample" in words(check)
 
 
+@pytest.mark.filterwarnings("ignore:This check could not have failed")
 def test_replicates_and_series_count_their_own_units(rng):
     first, second, design = replicated_survey(rng, "brr")
     survey = quick(NonInferiorityCheck, 10, resampling=REPLICATES["brr"])

@@ -1,6 +1,7 @@
 """`dominance check`: its exit statuses, its options and its output."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -79,7 +80,7 @@ def test_the_json_has_the_librarys_numbers(times, capsys, source, typed, params)
         ("", "which sample is the candidate"),
         ("--labels same old --tolerance 5", "You probably mean 5%"),
         ("--labels same old --tolerance 0", "No amount of data"),
-        ("--labels same old --tolerance 120%", "between 0% and 100%"),
+        ("--labels same old --tolerance 120%", "at most 100%"),
         ("--labels same old --tolerance some", "not a share"),
         ("--labels same old --margin -5%", "cannot be negative"),
         ("--labels same old --margin 5ms", "takes no unit"),
@@ -109,3 +110,26 @@ def test_a_reports_json_has_the_superiority_and_names_the_levels(tmp_path, capsy
     (region,) = found["regions"]
     assert (region["start"], region["start_level"], region["stop_level"]) == (0, "Poor", "Fair")
     assert list(found["superiority"]) == ["estimate", "lower", "upper"]
+
+
+def test_measures_reach_the_check_and_its_json(times, capsys):
+    assert check(f"{LONG} --labels slow old --margin 5% --measures mean,P99.9 --json") == 3
+    found = json.loads(capsys.readouterr().out)
+    assert [row["measure"] for row in found["effects"]] == found["measures"] == ["mean", "p99.9"]
+    assert found["effects"][0]["change"] == pytest.approx(times.slow.mean() / times.old.mean() - 1)
+    for usage in ("--measures avg", "--measures headcount", "--tolerance 100%"):
+        assert check(f"{LONG} --labels slow old {usage}") == 2
+
+
+@pytest.mark.parametrize("blank", ["NA", ""])
+def test_requests_that_crashed_at_the_end_are_missing(times, blank, capsys):
+    lines = [f"{k},{ms if k < 3000 else blank}" for k, ms in enumerate(times["same"])]
+    Path("crashed.csv").write_text("\n".join(["request,old", *lines, ",", ",\n"]))
+    assert check("crashed.csv old.csv --value old --smaller-is-better --margin 20% --json") == 4
+    assert json.loads(capsys.readouterr().out)["missing"] == {"crashed.csv: old": 1000}
+
+
+def test_durations_beside_plain_numbers_get_a_warning(times, capsys):
+    Path("clock.csv").write_text("time\n" + "\n".join(f"0:01:{k:02}" for k in range(50)))
+    check("clock.csv old.csv --smaller-is-better --n-bootstrap 200")
+    assert "different units" in capsys.readouterr().err
