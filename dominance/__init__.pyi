@@ -10,6 +10,7 @@ from ._bands.bands import DominanceBands as DominanceBands
 from ._bands.non_dominance import NonDominanceTest as NonDominanceTest
 from ._check.estimator import NonInferiorityCheck as NonInferiorityCheck
 from ._decision.result import DominanceResult as DominanceResult
+from ._grid.estimator import DominanceGrid as DominanceGrid
 from ._methods.barrett_donald import BarrettDonaldTest as BarrettDonaldTest
 from ._methods.combined import CombinedTest as CombinedTest
 from ._methods.donald_hsu import DonaldHsuTest as DonaldHsuTest

@@ -63,21 +63,24 @@ def plain(item: Any) -> Any:
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+_is_silent: ContextVar[bool] = ContextVar("silent", default=False)
 
 
 @contextmanager
-def collecting_warnings() -> Iterator[list[str]]:
+def collecting_warnings(silently: bool = False) -> Iterator[list[str]]:
     """The messages of the warnings that are issued meanwhile, each of which is issued once.
 
-    A collection that was already under way gets them too.
+    A collection that was already under way gets them too. If they are collected `silently`, none
+    is issued or passed on. Unlike Python's filters of warnings, that is safe in threads.
     """
     messages: list[str] = []
-    token = _collected.set(messages)
+    token, silence = _collected.set(messages), _is_silent.set(silently or _is_silent.get())
     try:
         yield messages
     finally:
         _collected.reset(token)
-        if (outer := _collected.get()) is not None:
+        _is_silent.reset(silence)
+        if (outer := _collected.get()) is not None and not silently:
             outer += [message for message in messages if message not in outer]
 
 
@@ -88,6 +91,8 @@ def warn(*parts: str) -> None:
         if message in messages:
             return
         messages.append(message)
+    if _is_silent.get():
+        return
     package = Path(__file__).parent
     frame = inspect.currentframe()
     level = 1

@@ -80,7 +80,7 @@ def orders_of(kind):
     return [{"order": order} for order in (1, 2, 3)] if has_order else [{}]
 
 
-_NUMBERS = ["statistic", "pvalue", "difference", "lower", "upper"]
+_NUMBERS = ["change_lower", "change_upper", "statistic", "pvalue", "difference", "lower", "upper"]
 EVERY_ORDER = [(kind, order) for kind in TESTS for order in orders_of(kind)]
 _ROWS = np.arange(60)
 # For two samples of 60: a test's parameters, and the keywords of `fit`.

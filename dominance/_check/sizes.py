@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from dominance._check.gap import Gap
 from dominance._check.standings import Judge
@@ -19,6 +19,8 @@ from dominance._standard_errors.units import Units
 # and the second is the same point for a Brownian bridge's maximum. See the study `check_sizes`.
 _SPARE_TO_FAIL = 0.84
 _SPARE_TO_PASS = 1.8
+# The gap of samples that are alike is averaged over one in so many of the thresholds.
+_SMOOTHING = 10
 # A gap that needs this many times the present data cannot be told from the tolerance.
 _MOST_GROWTH = 10_000
 # The sizes for measures aim at this power. A limit that is still infinite gives only a rough size.
@@ -110,7 +112,9 @@ def _gap_if_alike(samples: Samples, gap: Gap, allowance: Allowance) -> np.ndarra
     rows, baseline = gap.thresholds.rows, samples.second
     values = allowance.worsen(samples.grid[rows].astype(float))
     places = np.searchsorted(samples.grid, values + allowance.rounding_error(values), "right") - 1
-    return np.minimum(baseline.mass_upto(places) - baseline.mass_upto(rows), 0) / baseline.size
+    gaps = np.minimum(baseline.mass_upto(places) - baseline.mass_upto(rows), 0) / baseline.size
+    # In a small sample the margin often spans no row by chance, so neighbours are averaged.
+    return np.asarray(ndimage.uniform_filter1d(gaps, 1 + rows.size // _SMOOTHING, mode="constant"))
 
 
 def _growth_to_pass(gap: Gap, room: np.ndarray) -> float:

@@ -14,7 +14,7 @@ from dominance._fit.docstrings import fill_docstring
 from dominance._samples.dataset import Dataset
 from dominance._samples.forms import FitInput
 from dominance._summaries.summary import Summary
-from dominance._types import Fields, UserData
+from dominance._types import Fields, UserData, UserLabel
 
 SHARED = [
     *["greater_is_better", "cutoff", "alpha", "n_bootstrap", "paired", "labels", "nan_policy"],
@@ -103,11 +103,14 @@ class DominanceEstimator(Configurable, ABC):
             If an answer was computed but may not hold its level, as with very few rows or
             clusters. The message says what to do; see "Warnings and errors" in :doc:`/guide`.
         """
+        return self._fit_arguments(locals())
+
+    def _fit_arguments(self, arguments: Fields) -> Self:
+        """From the `locals()` of `fit`."""
         self._forget()
-        design = {"sample_weight": sample_weight, "clusters": clusters, "strata": strata}
-        design |= {"counts": counts, "replicate_weights": replicate_weights}
+        keywords = {name: own for name, own in arguments.items() if name not in ("self", "X", "y")}
         try:
-            self._fit(FitInput(X, y, {"pair_ids": pair_ids, **design, "covariates": covariates}))
+            self._fit(FitInput(arguments["X"], arguments["y"], keywords))
         except BaseException:
             self._forget()
             raise
@@ -164,7 +167,10 @@ class DominanceEstimator(Configurable, ABC):
             self.balance_ = dataset.balance.to_table()
             weights: list[Any] = [group.final_weights() for group in dataset.groups]
             self.balancing_weights_ = dataset.shape.arrange(weights)
-        if dataset.table_names is not None:
-            self.n_features_in_ = len(dataset.table_names)
-            if all(isinstance(name, str) for name in dataset.table_names):
-                self.feature_names_in_ = np.array(dataset.table_names, dtype=object)
+        self._note_columns(dataset.table_names)
+
+    def _note_columns(self, names: list[UserLabel] | None) -> None:
+        if names is not None:
+            self.n_features_in_ = len(names)
+            if all(isinstance(name, str) for name in names):
+                self.feature_names_in_ = np.array(names, dtype=object)

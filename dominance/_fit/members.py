@@ -18,19 +18,23 @@ Tests = Sequence[DominanceTest] | Mapping[str, DominanceTest]
 Member = TypeVar("Member", bound=TwoSampleEstimator)
 
 
-class HoldsTests(Configurable):
-    """Lets `set_params` reach the `tests` as `tests__name__parameter`, or by their position."""
+class HoldsMembers(Configurable):
+    """Lets `set_params` reach the `tests` as `tests__name__parameter`, or by their position.
 
-    tests: Tests | None
+    A subclass may name another parameter that holds its members.
+    """
+
+    _holder = "tests"
 
     def get_params(self, deep: bool = True) -> Fields:
         params: Fields = super().get_params(deep)
-        for prefix, test in self._nested().items() if deep else ():
-            params |= {f"{prefix}{name}": value for name, value in test.get_params().items()}
+        for prefix, member in self._nested().items() if deep else ():
+            params |= {f"{prefix}{name}": value for name, value in member.get_params().items()}
         return params
 
     def set_params(self, **params: Any) -> Self:
-        nested = {key: params.pop(key) for key in list(params) if key.startswith("tests__")}
+        keys = [key for key in params if key.startswith(f"{self._holder}__")]
+        nested = {key: params.pop(key) for key in keys}
         super().set_params(**params)
         for key, value in nested.items():
             prefix = next((prefix for prefix in self._nested() if key.startswith(prefix)), None)
@@ -41,12 +45,13 @@ class HoldsTests(Configurable):
             self._nested()[prefix].set_params(**{key.removeprefix(prefix): value})
         return self
 
-    def _nested(self) -> dict[str, DominanceTest]:
-        tests: Any = (
-            dict(enumerate(self.tests)) if isinstance(self.tests, list | tuple) else self.tests
-        )
-        items = tests.items() if isinstance(tests, Mapping) else ()
-        return {f"tests__{k}__": test for k, test in items if isinstance(test, DominanceTest)}
+    def _nested(self) -> dict[str, TwoSampleEstimator]:
+        held = getattr(self, self._holder)
+        if isinstance(held, TwoSampleEstimator):
+            return {f"{self._holder}__": held}
+        held = dict(enumerate(held)) if isinstance(held, list | tuple) else held
+        items = held.items() if isinstance(held, Mapping) else ()
+        return {f"{self._holder}__{k}__": m for k, m in items if isinstance(m, TwoSampleEstimator)}
 
 
 def check_is_test(test: object) -> DominanceTest:

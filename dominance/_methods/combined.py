@@ -7,7 +7,7 @@ import numpy as np
 from dominance._balancing.parameters import Balancing
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import SHARED
-from dominance._fit.members import HoldsTests, Tests, adapt, check_is_test, name_tests
+from dominance._fit.members import HoldsMembers, Tests, adapt, check_is_test, name_tests
 from dominance._fit.procedure import Procedure
 from dominance._fit.setup import setup_of
 from dominance._fit.two_samples import TwoSampleEstimator, keep_result
@@ -30,7 +30,7 @@ _QUESTION = ["greater_is_better", "cutoff", "paired", "labels", "adjustment", "r
 _QUESTION += ["finite_sample_correction"]
 
 
-class CombinedTest(HoldsTests, DominanceTest):
+class CombinedTest(HoldsMembers, DominanceTest):
     """One p-value from several tests, so that a violation is seen in the bulk or in a tail.
 
     The null hypothesis is that the first sample dominates the second. Every draw gets a p-value
@@ -124,7 +124,7 @@ class CombinedTest(HoldsTests, DominanceTest):
             "",
             "bootstrap",
         )
-        if not is_bootstrap or isinstance(test, HoldsTests):
+        if not is_bootstrap or isinstance(test, HoldsMembers):
             raise ValueError(f"{test!r} makes its draws in its own way, so it cannot be combined.")
         if isinstance(test, LorenzDominanceTest):
             raise ValueError(f"{name} has another null hypothesis, so it cannot be combined.")

@@ -12,7 +12,7 @@ from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.table import tabulate
 from dominance._decision.verdict import find_verdict
 from dominance._fit.base import DominanceTest, fit_together
-from dominance._fit.members import HoldsTests, Tests, name_tests
+from dominance._fit.members import HoldsMembers, Tests, name_tests
 from dominance._fit.procedure import Procedure
 from dominance._fit.setup import setup_of
 from dominance._identity import key_of
@@ -31,7 +31,7 @@ from dominance.plot._kinds import PlotKind, make_display
 from dominance.resampling._resampling import Resampling
 
 
-class DominanceComparison(HoldsTests, MultipleTest):
+class DominanceComparison(HoldsMembers, MultipleTest):
     """Run several tests in both directions, on common resamples, and give a verdict for each.
 
     Each row of `results_` equals that test fitted alone with the same seed.

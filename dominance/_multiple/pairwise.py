@@ -7,7 +7,6 @@ from typing import Any, Literal, overload
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -20,8 +19,15 @@ from dominance._fit.base import DominanceTest, fit_both_ways
 from dominance._fit.setup import setup_of
 from dominance._messages import Message, Option, listing, warn
 from dominance._methods.wmw import WMWDominanceTest
+from dominance._multiple.adjusting import (
+    CORRECTION_NAMES,
+    Adjusting,
+    adjust_pvalues,
+    reach_level,
+    read_correction,
+)
 from dominance._multiple.base import MultipleTest
-from dominance._parameters import check_choice, resolve_seed
+from dominance._parameters import resolve_seed
 from dominance._samples.dataset import Rows
 from dominance._samples.forms import FitInput
 from dominance._samples.samples import Samples
@@ -49,8 +55,6 @@ from dominance.resampling._resampling import Resampling
 
 # More than the world has countries. All pairs of this many take hours.
 MAX_GROUPS, MAX_GROUPS_WITH_REFERENCE = 300, 3000
-_CORRECTIONS = {"holm": "Holm", "bh": "Benjamini-Hochberg", "none": "no"}
-_ALIASES = {None: "none", "fdr_bh": "bh", "benjamini-hochberg": "bh"}
 
 
 class PairwiseDominance(MultipleTest):
@@ -115,7 +119,7 @@ class PairwiseDominance(MultipleTest):
     def __init__(
         self,
         test: DominanceTest | None = None,
-        correction: Literal["holm", "bh", "benjamini-hochberg", "fdr_bh", "none"] | None = "holm",
+        correction: Adjusting = "holm",
         *,
         reference: UserLabel = None,
         resampling: Resampling | None = None,
@@ -176,8 +180,7 @@ class PairwiseDominance(MultipleTest):
         return [own for part in self._ranking_.corrections_by_test() for own in part]
 
     def _fit(self, data: FitInput) -> None:
-        correction = next((v for k, v in _ALIASES.items() if k == self.correction), self.correction)
-        check_choice("correction", correction, list(_CORRECTIONS))
+        correction = read_correction(self.correction)
         given = WMWDominanceTest() if self.test is None else self.test
         procedure = setup_of(test := self._configure(given, resolve_seed(self.random_state)))
         dataset = procedure.read(data, many=True)
@@ -186,7 +189,7 @@ class PairwiseDominance(MultipleTest):
         is_drawn = getattr(test, "method", None) != "asymptotic"
         n_tests = 2 * len(places)
         least = 1 / test.n_bootstrap if is_drawn else 0.0
-        can_reject = _warn_if_out_of_reach(least, n_tests, str(correction), test.alpha, None)
+        can_reject = _warn_if_out_of_reach(least, n_tests, correction, test.alpha, None)
         # Bad input in any group should stop the fit before the first long run.
         for pair in places[1 : len(members) - 1]:
             procedure.select(dataset, pair)
@@ -215,13 +218,12 @@ class PairwiseDominance(MultipleTest):
                 progress.update(1)
 
         results = pd.concat(tables, ignore_index=True)
-        adjusted = _adjust(results["pvalue"].to_numpy(), str(correction))
+        adjusted = adjust_pvalues(results["pvalue"].to_numpy(), correction)
         results.insert(results.columns.get_loc("pvalue") + 1, "pvalue_adjusted", adjusted)
-        # A product such as 20 * 0.0025 may round to just above 0.05.
-        results["reject"] = adjusted <= test.alpha * (1 + 1e-12)
+        results["reject"] = reach_level(adjusted, test.alpha)
         if can_reject:
             # Permutations and blocks may be fewer than the draws asked for.
-            _warn_if_out_of_reach(smallest, n_tests, str(correction), test.alpha, result)
+            _warn_if_out_of_reach(smallest, n_tests, correction, test.alpha, result)
 
         self._note_input(dataset)
         self.labels_ = tuple(member.label for member in members)
@@ -238,7 +240,7 @@ class PairwiseDominance(MultipleTest):
             groups=pd.DataFrame(sizes[place] for place in sorted(sizes)),
             pvalues=self.pvalues_,
             rejected=rejected,
-            correction=_CORRECTIONS[str(correction)],
+            correction=CORRECTION_NAMES[correction],
             example=result,
             reference=self.reference,
             tail_remarks=tuple(filter(None, compress(remarks, ~results["reject"]))),
@@ -306,17 +308,6 @@ def _find_centre(rows: Rows, categories: tuple[UserLabel, ...] | None) -> Fields
     if categories is not None:
         return {"median": str(categories[int(median)])}
     return {"mean": float(np.average(values, weights=masses)), "median": median}
-
-
-def _adjust(pvalues: np.ndarray, correction: str) -> np.ndarray:
-    if correction == "none":
-        return pvalues
-    if correction == "bh":
-        return np.asarray(stats.false_discovery_control(pvalues))
-    order = np.argsort(pvalues)
-    adjusted = np.empty_like(pvalues)
-    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(pvalues.size, 0, -1))
-    return np.minimum(adjusted, 1)
 
 
 def _warn_if_out_of_reach(

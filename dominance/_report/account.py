@@ -69,7 +69,7 @@ class Account:
             adjustment=describe_adjustment(findings),
             leads=[*sentences, *_remark_on_separation(findings), *_remark_on_far_values(findings)],
             table=show_differences(findings, power),
-            table_note=explain_differences(findings, power, *findings.test.quoted_labels),
+            table_note=explain_differences([findings], power, *findings.test.quoted_labels),
             superiority=_describe_superiority(findings),
             sections={heading: text for heading, text in sections.items() if text},
             methods=describe_methods(findings),

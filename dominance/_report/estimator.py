@@ -17,6 +17,7 @@ from dominance._decision.effects import tabulate_differences, tabulate_effects
 from dominance._decision.table import tabulate
 from dominance._fit.base import DominanceTest
 from dominance._fit.estimator import SHARED
+from dominance._fit.exports import Exports
 from dominance._fit.setup import Setup
 from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._measures.measure import check_measures, read_measures
@@ -28,17 +29,20 @@ from dominance._report.figures import plot_findings
 from dominance._report.findings import Finding, Findings
 from dominance._report.page import render_page
 from dominance._report.parts import choose_parts, find_follow_up, fit_parts, warn_of_parts
+from dominance._report.several import publish_differences
 from dominance._report.superiority import Superiority, estimate_superiority
 from dominance._samples.forms import FitInput
 from dominance._saving import FilePath, save_text
 from dominance._standard_errors.thresholds import MAX_ORDER_WITH_ERRORS
+from dominance._summaries.corrections import describe_corrections
+from dominance._summaries.publication import describe_method
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.plot import Display
 from dominance.resampling._resampling import Resampling
 
 
-class DominanceReport(TwoSampleEstimator):
+class DominanceReport(Exports, TwoSampleEstimator):
     """Say which sample is better, where, by how much, and whether that is established.
 
     It chooses the method: WMW at first order and Donald-Hsu above it; with the calibrated
@@ -167,8 +171,12 @@ class DominanceReport(TwoSampleEstimator):
         """Draw the "bands" (the default), the test's "pp", "cdf" or "null", or the "balance"."""
         return plot_findings(findings_of(self), kind, ax)
 
-    def to_html(self, path: FilePath | None = None, *, notes: Sequence[str] = ()) -> str:
+    def to_html(
+        self, path: FilePath | None = None, *, notes: Sequence[str] = (), publication: bool = False
+    ) -> str:
         """One self-contained page, with figures and any `notes`; also saved to `path` if given.
+
+        With `publication` it is only the table of effects, as in the other exports.
 
         Raises
         ------
@@ -177,7 +185,20 @@ class DominanceReport(TwoSampleEstimator):
         ImportError
             If matplotlib, which draws the figures, is not installed.
         """
-        return save_text(render_page([findings_of(self)], notes), path)
+        if publication:
+            return super().to_html(path, publication=True)
+        return save_text(render_page(findings_of(self), notes), path)
+
+    def _table(self) -> pd.DataFrame:
+        return self.effects_
+
+    def _publication(self) -> tuple[pd.DataFrame, str]:
+        findings = findings_of(self)
+        assert findings.bands is not None
+        table, note = publish_differences([findings])
+        is_on = self.bands_.result_.finite_sample_correction
+        corrections = describe_corrections([findings.measures_corrections], is_on)
+        return table, f"{note} {describe_method(findings.bands, corrections=corrections)}"
 
     def _set_up(self) -> Setup:
         check_levels("quantiles", self.quantiles, count=2)

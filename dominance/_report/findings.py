@@ -10,9 +10,10 @@ from dominance._decision.effects import MeasureDifference
 from dominance._decision.result import DominanceResult
 from dominance._formatting import quote
 from dominance._report.superiority import Superiority
+from dominance._samples.outcome import name_group
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
-from dominance._types import Ends, UserLabel
+from dominance._types import Ends
 
 Finding = Literal[
     "crossing",
@@ -95,7 +96,7 @@ class Findings(Stored):
     def named(self) -> Self:
         """With labels that read well in a sentence: "region 1" for a bare 1.0."""
         column = self.samples.outcome.group_name or "group"
-        names = {label: _name(label, column) for label in self.test.labels}
+        names = {label: name_group(label, column) for label in self.test.labels}
 
         def rename(result: Any) -> Any:
             if result is None:
@@ -119,9 +120,3 @@ class Findings(Stored):
             bands=bands,
             follow_up=None if self.follow_up is None else self.follow_up.named(),
         )
-
-
-def _name(label: UserLabel, column: UserLabel) -> str:
-    if isinstance(label, bool):
-        return f"{column} {label}"
-    return f"{column} {label:.15g}" if isinstance(label, int | float) else str(label)

@@ -6,10 +6,11 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from dominance._report.account import Account
 from dominance._report.figures import plot_findings
 from dominance._report.findings import Findings
-from dominance._report.reference import describe_reference
 from dominance._summaries.bands import explain_better
 from dominance._summaries.tables import escape_html, printable, to_html
 from dominance.exceptions import import_extra
@@ -19,75 +20,80 @@ from dominance.plot._text import Label
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white; margin: 0 auto;
-  max-width: 44rem; padding: 1rem; overflow-wrap: anywhere; }
+  max-width: 52rem; padding: 1rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.5rem; line-height: 1.25; }
 h2, h3 { font-size: 1.1rem; margin: 1.4rem 0 0.2rem; }
 section > h2 { font-size: 1.3rem; border-top: 1px solid #888; padding-top: 1rem; }
 p { margin: 0.5rem 0; }
 .finding { font-size: 1.2rem; border-left: 4px solid #0072B2; padding-left: 0.8rem; }
 .warning { border-left: 4px solid #D55E00; padding-left: 0.8rem; }
-figure { margin: 1rem 0; } img { width: 100%; height: auto; }
+figure { margin: 1rem 0; max-width: 44rem; } img { width: 100%; height: auto; }
 figcaption, caption, .small { font-size: 0.875rem; color: #444; }
 .table { overflow-x: auto; } table { border-collapse: collapse; width: 100%; font-size: 0.875rem; }
-th, td { padding: 0.1rem 0.4rem; overflow-wrap: normal; } th { border-bottom: 1px solid #888; }
+th, td { padding: 0.1rem 0.4rem; white-space: nowrap; } th { border-bottom: 1px solid #888; }
 @media print { body { font-size: 11pt; } figure, table { break-inside: avoid; }
   h2, h3 { break-after: avoid; } img { width: 62%; } }
 @media (max-width: 30rem) { table { font-size: 0.7rem; } th, td { padding: 0.1rem 0.2rem; } }
 """
 
 
-def render_page(reports: Sequence[Findings], notes: Sequence[str] = ()) -> str:
-    """One report, or several against one reference. `notes` say how the data were read."""
-    accounts = [Account.of(findings) for findings in reports]
-    if len(reports) == 1:
-        title = accounts[0].title
-        parts = _render_report(reports[0], accounts[0], "h2")
-    else:
-        title, explanation = describe_reference(reports)
-        parts = [_tag("p", account.headline, "finding") for account in accounts]
-        parts.append(_tag("p", explanation))
-        for findings, account in zip(reports, accounts, strict=True):
-            own = [_tag("h2", account.title), *_render_report(findings, account, "h3")]
-            parts += ["<section>", *own, "</section>"]
+def render_page(findings: Findings, notes: Sequence[str] = ()) -> str:
+    account = Account.of(findings)
+    return wrap_page(account.title, _render_report(findings, account, "h2"), notes)
+
+
+def render_section(findings: Findings, name: str) -> list[str]:
+    """One report among several, which its `name` tells from the others."""
+    account = Account.of(findings)
+    title = account.title if name in account.title else name
+    return ["<section>", tag("h2", title), *_render_report(findings, account, "h3"), "</section>"]
+
+
+def render_table(table: pd.DataFrame, note: str) -> str:
+    return f'<div class="table">{to_html(table, note)}</div>'
+
+
+def wrap_page(title: str, parts: list[str], notes: Sequence[str]) -> str:
+    """`notes` say how the data were read."""
     if notes:
-        parts += [_tag("h2", "Reading the data"), *(_tag("p", note, "small") for note in notes)]
+        parts += [tag("h2", "Reading the data"), *(tag("p", note, "small") for note in notes)]
     head = (
         '<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{html.escape(printable(title))}</title>\n<style>{_STYLE}</style>"
     )
-    body = "\n".join([_tag("h1", title), *parts])
+    body = "\n".join([tag("h1", title), *parts])
     page = f"<head>\n{head}\n</head>\n<body>\n{body}\n</body>"
     return f'<!DOCTYPE html>\n<html lang="en">\n{page}\n</html>\n'
 
 
 def _render_report(findings: Findings, account: Account, heading: str) -> list[str]:
     parts = [
-        _tag("p", account.headline, "finding"),
-        _tag("p", account.change, "finding"),
-        *(_tag("p", f"Warning: {warning}", "warning") for warning in findings.warnings),
+        tag("p", account.headline, "finding"),
+        tag("p", account.change, "finding"),
+        *(tag("p", f"Warning: {warning}", "warning") for warning in findings.warnings),
         *_render_balance(findings, account, heading),
-        *(_tag("p", sentence) for sentence in account.leads),
+        *(tag("p", sentence) for sentence in account.leads),
         _render_finding_figure(findings),
-        _tag(heading, "By how much"),
-        f'<div class="table">{to_html(account.table, account.table_note)}</div>',
-        _tag("p", account.superiority),
-        *(_tag(heading, name) + _tag("p", text) for name, text in account.sections.items()),
+        tag(heading, "By how much"),
+        render_table(account.table, account.table_note),
+        tag("p", account.superiority),
+        *(tag(heading, name) + tag("p", text) for name, text in account.sections.items()),
     ]
     if findings.samples.grid.size > 2:
-        figure = _new_figure(height=3.8)
+        figure = new_figure(height=3.8)
         entries = draw_shares(ax := figure.subplots(), findings.samples, findings.test.labels)
         Label.on_top(ax, "The two distributions: the lower line is the better one", entries)
         state = "observed" if findings.test.adjustment is None else "weighted"
-        parts.append(_embed(figure, f"The two distributions, as {state}."))
-    return [*parts, _tag(heading, "Methods") + _tag("p", account.methods, "small")]
+        parts.append(embed(figure, f"The two distributions, as {state}."))
+    return [*parts, tag(heading, "Methods") + tag("p", account.methods, "small")]
 
 
 def _render_balance(findings: Findings, account: Account, heading: str) -> list[str]:
     if findings.test.adjustment is None:
         return []
     display = BalanceDisplay(findings.test.adjustment, findings.test.labels)
-    figure = _new_figure(display.height)
+    figure = new_figure(display.height)
     display.plot(figure.subplots())
     caption = (
         "How the samples differ in each covariate, before and after weighting. On the left are "
@@ -95,15 +101,15 @@ def _render_balance(findings: Findings, account: Account, heading: str) -> list[
         "On the right is the largest gap between the shares in a category, or below any value."
     )
     return [
-        _tag(heading, "Comparing like with like"),
-        _tag("p", account.adjustment),
-        _embed(figure, caption),
-        _tag(heading, "After adjustment"),
+        tag(heading, "Comparing like with like"),
+        tag("p", account.adjustment),
+        embed(figure, caption),
+        tag(heading, "After adjustment"),
     ]
 
 
 def _render_finding_figure(findings: Findings) -> str:
-    figure = _new_figure(height=6)
+    figure = new_figure(height=6)
     _, lower_panel = plot_findings(findings, None, figure.subplots(2, height_ratios=[3, 2])).ax_
     caption = (
         f"Where each sample is better. {explain_better(findings.test)} The black line is the lead "
@@ -113,23 +119,23 @@ def _render_finding_figure(findings: Findings) -> str:
         caption += " Below are the table's percentiles, with their limits."
     else:
         figure.set_figheight(4.2)
-    return _embed(figure, caption)
+    return embed(figure, caption)
 
 
-def _tag(name: str, text: str, style: str = "") -> str:
+def tag(name: str, text: str, style: str = "") -> str:
     attribute = f' class="{style}"' if style else ""
     return f"<{name}{attribute}>{escape_html(printable(text))}</{name}>"
 
 
-def _new_figure(height: float) -> Any:
+def new_figure(height: float) -> Any:
     # Without pyplot, so that no window opens and no notebook shows it twice.
     figures = import_extra("matplotlib.figure", "plot", "The HTML report")
     return figures.Figure((6.4, height), layout="constrained")
 
 
-def _embed(figure: Any, caption: str) -> str:
+def embed(figure: Any, caption: str) -> str:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=160, metadata={"Software": None})
     source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
     alt = html.escape(caption.partition(".")[0])
-    return f'<figure><img src="{source}" alt="{alt}">{_tag("figcaption", caption)}</figure>'
+    return f'<figure><img src="{source}" alt="{alt}">{tag("figcaption", caption)}</figure>'

@@ -87,9 +87,12 @@ def _show_row(row: MeasureDifference, outcome: Outcome) -> list[str]:
     return cells + ([change, show_interval(*limits)] if row.has_change else ["", ""])
 
 
-def explain_differences(findings: Findings, power: int, first: UserLabel, second: UserLabel) -> str:
+def explain_differences(
+    reports: Sequence[Findings], power: int, first: UserLabel, second: UserLabel
+) -> str:
     """`first` and `second` are the words for the two samples."""
-    test, outcome, rows = findings.test, findings.samples.outcome, choose_rows(findings)
+    findings, rows = reports[0], [row for own in reports for row in choose_rows(own)]
+    test, outcomes = findings.test, [own.samples.outcome for own in reports]
     change = f", and each change is relative to {second}" * any(row.has_change for row in rows)
     sentences = [
         f"Each difference is {first} minus {second}{change}. The limits hold the true value with "
@@ -99,14 +102,15 @@ def explain_differences(findings: Findings, power: int, first: UserLabel, second
         sentences.append("Shares differ by percentage points.")
     if power:
         sentences.append(f"The mean and the percentiles are in units of 1e{power}.")
-    if outcome.categories is not None:
+    if any(outcome.categories for outcome in outcomes):
         sentences.append("Percentiles differ by steps on the scale.")
-    if outcome.cutoff is not None:
+    if any(outcome.cutoff is not None for outcome in outcomes):
         sentences.append("Values better than the cutoff count as the cutoff.")
     if test.adjustment is not None:
         sentences.append("All figures are adjusted for the covariates.")
     elif findings.samples.first.cdf.dtype.kind == "f":
         sentences.append("All figures are weighted.")
     if any(row.level == 0.5 and not row.has_limits for row in rows):
-        sentences.append(f"{min(test.n_samples):,} values are too few to give limits for a median.")
+        fewest = min(min(own.test.n_samples) for own in reports)
+        sentences.append(f"{fewest:,} values are too few to give limits for a median.")
     return " ".join(sentences)

@@ -151,12 +151,14 @@ def _describe_outcome(
     categories = named_categories(columns[0].series)
     check_cutoff(options.cutoff, categories)
     names = {column.name for column in columns}
+    design = {key: getattr(own, "name", None) for key, own in members[0].design.items()}
     return Outcome(
         greater_is_better=bool(options.greater_is_better),
         cutoff=plain(options.cutoff),
         categories=None if categories is None else tuple(categories),
         name=names.pop() if len(names) == 1 and isinstance(columns[0].name, str) else None,
         group_name=label_name if isinstance(label_name, str) else None,
+        design_names=tuple((key, n if isinstance(n, str) else "") for key, n in design.items()),
     )
 
 

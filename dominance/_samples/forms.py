@@ -145,12 +145,11 @@ def _split_by_label(
         raise ValueError("paired=True with labelled rows needs pair_ids, to say which rows match.")
     if has_ids and paired is not None and not paired:
         raise ValueError("pair_ids was given with paired=False; leave one of them out.")
-    values = columns[0]
-    if isinstance(y, pd.Series) and _is_numbered(values):
-        # A pipeline numbers the rows of a plain array afresh, so y's index is the real one.
-        values = replace(values, index=y.index)
-    labels = _by_row("y", y, values, "X")
-    table = Group(None, values, {name: _by_row(name, v, values, "X") for name, v in design.items()})
+    values = index_like(columns[0], y)
+    labels = read_by_row("y", y, values, "X")
+    table = Group(
+        None, values, {name: read_by_row(name, v, values, "X") for name, v in design.items()}
+    )
     codes, found = factorize(labels.take(~labels.missing).series)
     chosen = choose(found, options.labels, options.many, "y", "label(s)")
     # In a type of few bytes, the sort is a single pass.
@@ -174,11 +173,13 @@ def _split_by_label(
     )
 
 
-def _is_numbered(column: Column) -> bool:
-    return column.index is not None and column.index.equals(pd.RangeIndex(len(column)))
+def index_like(values: Column, y: UserData) -> Column:
+    """A pipeline numbers the rows of a plain array afresh, so y's index is then the real one."""
+    is_numbered = values.index is not None and values.index.equals(pd.RangeIndex(len(values)))
+    return replace(values, index=y.index) if isinstance(y, pd.Series) and is_numbered else values
 
 
-def _by_row(argument: str, data: UserData, rows: Column, rows_argument: str) -> Any:
+def read_by_row(argument: str, data: UserData, rows: Column, rows_argument: str) -> Any:
     column: Any = _TABLE_READERS.get(argument, read_column)(data, argument)
     check_aligned(column, rows, argument, rows_argument)
     return column
@@ -203,6 +204,6 @@ def _per_sample(
         # Only one of the samples may have them.
         parts = [np.ones(len(c)) if p is None else p for p, c in zip(parts, columns, strict=True)]
     return [
-        _by_row(argument, part, column, f"sample {name!r}")
+        read_by_row(argument, part, column, f"sample {name!r}")
         for part, column, name in zip(parts, columns, names, strict=True)
     ]

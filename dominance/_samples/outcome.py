@@ -17,7 +17,8 @@ class Outcome:
 
     `categories` name the values 0, 1, ... of an ordinal scale or, once those have been
     transformed, the `scores`. `cutoff` is as the user gave it. `name` and `group_name` are those
-    of the columns of values and of labels. `precision` is the coarsest type of the samples' floats.
+    of the columns of values and of labels. `design_names` pair each of the design's arguments with
+    its column's name, or with "". `precision` is the coarsest type of the samples' floats.
     """
 
     greater_is_better: bool = True
@@ -26,6 +27,7 @@ class Outcome:
     name: UserLabel = None
     group_name: UserLabel = None
     scores: tuple[float, ...] | None = None
+    design_names: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     precision: str = field(default="float64", compare=False)
 
     @property
@@ -88,3 +90,10 @@ class Outcome:
         else:
             start, stop = format_ends(low, high, inwards)
         return f"at {start}" if start == stop else f"from {start} to {stop}"
+
+
+def name_group(label: UserLabel, column: UserLabel) -> str:
+    """A label that reads well in a sentence: "region 1" for a bare 1.0."""
+    if isinstance(label, bool):
+        return f"{column} {label}"
+    return f"{column} {label:.15g}" if isinstance(label, int | float) else str(label)

@@ -46,7 +46,7 @@ def summarise_check(result: CheckResult) -> Summary:
         _describe_change(result),
         _state_claim(result),
         _show_effects(result),
-        f"Allowed: {_describe_allowed(result)}",
+        f"Allowed: {describe_allowed(result)}",
         "" if result.tolerance == 1 else f"Found: {_describe_found(result)}",
         _locate_gap(result),
         "" if result.sizes_needed is None else _describe_needs(result, result.sizes_needed),
@@ -62,7 +62,7 @@ def _describe_change(result: CheckResult) -> str:
         return direction
     row = [*_find_standing(result, "beyond"), *result.effects][0]
     if row.is_share:
-        direction += " So a lower poverty measure does."
+        direction += " So a lower poverty measure is better."
     return f"{describe_effect(row, result, result.distributions.outcome, True)} {direction}"
 
 
@@ -155,14 +155,15 @@ def show_limits(result: CheckResult) -> tuple[str, str]:
     return f"{lower}%", f"{upper}%"
 
 
-def _describe_allowed(result: CheckResult) -> str:
-    first, second = result.quoted_labels
+def describe_allowed(result: CheckResult, is_general: bool = False) -> str:
+    """If it `is_general`, it holds for all the checks of a suite that have these settings."""
+    first, second = ("the candidate", "the baseline") if is_general else result.quoted_labels
     text = f"Up to {show_tolerance(result)} of {first} may be {name_excess(result, second)}."
     if result.measures:
         slack = f"at most {show_margin(result)} worse" if result.margin else "no worse"
         tails = f" {text} That share need not be proved small, but fails if it is clearly larger."
         text = f"Each measure must be shown to be {slack}." + tails * (result.tolerance < 1)
-    if result.step and result.tolerance < 1:
+    if result.step and result.tolerance < 1 and not is_general:
         text += (
             f" For that share, the margin is rounded up to steps of {format_amount(result.step)}."
         )

@@ -45,7 +45,7 @@ def publish_tests(
         columns["null_hypothesis"] = [f"{first} dominates {second}" for first, second in pairs]
     columns["statistic"] = list(map(round_figure, table["statistic"]))
     for name in {"pvalue", "pvalue_adjusted"} & set(table):
-        columns[name] = list(map(_round_pvalue, table[name], is_bound))
+        columns[name] = list(map(round_pvalue, table[name], is_bound))
     levels = " or ".join(dict.fromkeys(format_level(result.alpha) for result in results))
     note = f"Dominance: {' and '.join(questions)}; decisions at the {levels}. "
     corrections = state_corrections(*results) if corrections is None else corrections
@@ -67,7 +67,7 @@ def publish_non_dominance(result: NonDominanceResult) -> tuple[pd.DataFrame, str
     columns: dict[str, list] = {
         "Claim": ["{} is better than {} ".format(*result.labels) + where],
         "Minimum t": [round_figure(result.statistic)],
-        "p-value": [_round_pvalue(result.pvalue, is_bound=False)],
+        "p-value": [round_pvalue(result.pvalue, is_bound=False)],
         "Established": [result.reject],
     }
     test = f"Non-dominance test at {result.question}, {format_level(result.alpha)}"
@@ -97,7 +97,7 @@ def round_figure(value: float) -> Figure:
     return Figure(text.replace("-", "\u2212", 1) if value < 0 else text)
 
 
-def _round_pvalue(pvalue: float, is_bound: bool) -> Figure:
+def round_pvalue(pvalue: float, is_bound: bool) -> Figure:
     if is_bound:
         return Figure(f"≤ {format_upper_bound(pvalue)}")
     if pvalue < 0.0001:

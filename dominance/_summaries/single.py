@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from dominance._decision.result import DominanceResult
 from dominance._decision.setting import Setting, name_order, name_side
-from dominance._formatting import format_amount, format_percent
+from dominance._formatting import format_amount, format_percent, join_words
 from dominance._summaries.balance import describe_balance
 from dominance._summaries.corrections import state_corrections
 from dominance._summaries.summary import Summary
@@ -14,6 +14,13 @@ from dominance.resampling._plan import WIDENED
 _MEANINGS = {
     1: "at every threshold{within}, {0} has no larger a share at or {side} it than {1}",
     2: "everyone who prefers {more} and dislikes risk likes {0} at least as much as {1}{capped}",
+}
+_PARTS = {
+    "sample_weight": "weights",
+    "replicate_weights": "replicate weights",
+    "clusters": "clusters",
+    "strata": "strata",
+    "pair_ids": "pairs",
 }
 _LORENZ = (
     "{0} Lorenz-dominates {1}: whatever the poorest fraction, it holds at least as large a share "
@@ -42,6 +49,34 @@ def explain_null(result: DominanceResult) -> str:
 
 def format_level(alpha: float) -> str:
     return f"{100 * alpha:.4g}% level"
+
+
+def describe_columns(
+    result: DominanceResult | Setting, with_outcome: bool = True
+) -> dict[str, str]:
+    """What was compared, and under which design. Groups are often codes that need their column."""
+    if result.distributions is None:
+        return {}
+    outcome, facts = result.distributions.outcome, {}
+    if with_outcome and outcome.name:
+        facts["Outcome"] = str(outcome.name)
+    if outcome.group_name:
+        facts["Groups"] = str(outcome.group_name)
+    if result.cutoff is not None:
+        facts["Cutoff"] = outcome.show(outcome.line)
+    named = [(_PARTS[key], name) for key, name in outcome.design_names if key in _PARTS]
+    # Weights of 0 and 1 only pick a subgroup.
+    if result.distributions.first.cdf.dtype.kind != "f":
+        named = [(part, name) for part, name in named if part != "weights"]
+    parts = [f"{part} ({name})" if name else part for part, name in named]
+    return facts | ({"Design": join_words(parts)} if parts else {})
+
+
+def is_least_pvalue(result: DominanceResult | Setting) -> bool:
+    """Whether it is only a bound. A complete list of arrangements gives the p-value itself."""
+    if not isinstance(result, DominanceResult):
+        return False
+    return result.pvalue_error > 0 and result.pvalue <= result.smallest_pvalue
 
 
 def describe_data(result: DominanceResult | Setting) -> dict[str, str]:

@@ -17,11 +17,14 @@ class Summary(Stored, str):
     _html = ""
 
     @classmethod
-    def compose(cls, title: str, *parts: Part, width: int = 88) -> Self:
-        """From paragraphs, lists of named facts and tables. Empty parts are left out."""
+    def compose(cls, title: str, *parts: Part, width: int = 88, is_markdown: bool = False) -> Self:
+        """From paragraphs, lists of named facts and tables. Empty parts are left out.
+
+        If it `is_markdown`, its tables have the bars that let them be pasted as such.
+        """
         title = printable(title)
         kept = [part for part in parts if len(part)]
-        texts = (_as_text(part, width) for part in kept)
+        texts = (_as_text(part, width, is_markdown) for part in kept)
         summary = cls("\n\n".join([f"{title}\n{'=' * len(title)}", *texts]))
         body = "\n".join(map(_as_html, kept))
         summary._html = f"<div>\n<h4>{escape_html(title)}</h4>\n{body}\n</div>"
@@ -34,7 +37,7 @@ class Summary(Stored, str):
         return self._html
 
 
-def _as_text(part: Part, width: int) -> str:
+def _as_text(part: Part, width: int, is_markdown: bool) -> str:
     if isinstance(part, str):
         # Sentences start on their own line, so that a hypothesis is rarely split over two.
         return "\n".join(
@@ -44,7 +47,7 @@ def _as_text(part: Part, width: int) -> str:
     if isinstance(part, dict):
         width = max(map(len, part))
         return "\n".join(printable(f"{name:<{width}}  {value}") for name, value in part.items())
-    return to_text(part)
+    return to_text(part, is_markdown)
 
 
 def _as_html(part: Part) -> str:

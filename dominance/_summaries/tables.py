@@ -81,16 +81,20 @@ def escape_html(text: str) -> str:
     return html.escape(text).replace("$", "<span>$</span>")
 
 
-def to_text(table: pd.DataFrame) -> str:
-    rows, is_numeric = _cells(table, str)
+def to_text(table: pd.DataFrame, has_bars: bool = False) -> str:
+    rows, is_numeric = _cells(table, lambda text: text.replace("|", "\\|") if has_bars else text)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.rjust(width) if right else cell.ljust(width)
-            for cell, width, right in zip(row, widths, is_numeric, strict=True)
-        ).rstrip()
+    shapes = list(zip(widths, is_numeric, strict=True))
+    if has_bars:
+        rows.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in shapes])
+    aligned = (
+        [
+            c.rjust(width) if right else c.ljust(width)
+            for c, (width, right) in zip(row, shapes, strict=True)
+        ]
         for row in rows
     )
+    return "\n".join(f"| {' | '.join(r)} |" if has_bars else "  ".join(r).rstrip() for r in aligned)
 
 
 def to_csv(table: pd.DataFrame, delimiter: str = ",") -> str:

@@ -23,6 +23,7 @@ from dominance.cli._option_texts import (
 _EXAMPLES = """examples:
   dominance report survey.csv --value income --group region --labels North South --output r.html
   dominance check new.csv old.csv --smaller-is-better --margin 5% --measures mean median
+  dominance report test.csv --values visit spend --group arm --reference control --by channel
   dominance compare survey.csv --value income --group year --labels 1986 1978
   dominance compare panel.dta --columns after before --paired --plot pp.png
   dominance rank survey.xlsx --value income --group region --weights weight
@@ -67,8 +68,10 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EXAMPLES)
         command.set_defaults(tests=None, publication=False, plot_kind=None, reference=None)
-        command.set_defaults(order=None, margin=None, measures=None)
+        command.set_defaults(order=None, margin=None, measures=None, by=[], values=None)
         _add_data(command)
+        if name != "invariance":
+            _add_many(command, name)
         _add_design(command)
         _add_covariates(command)
         if name == "check":
@@ -89,6 +92,10 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if options.command == "demo":
         return options
     options.measures = options.measures and [name for own in options.measures for name in own]
+    options.outcomes = list(dict.fromkeys(options.values or filter(None, [options.value])))
+    options.by = list(dict.fromkeys(options.by))
+    has_reference = options.reference is not None and options.command != "rank"
+    options.is_grid = bool(options.by or options.values or has_reference)
     options.covariates = list(dict.fromkeys([*options.covariates, *options.categorical]))
     if problem := find_conflict(options):
         commands.choices[options.command].error(problem)
@@ -120,6 +127,17 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--levels", nargs="+", metavar="ANSWER", help="an ordered scale, from lowest to highest")
     add("--smaller-is-better", action="store_true", help="for losses, costs or waiting times")
     add("--cutoff", metavar="VALUE", help="only worse outcomes count, as with a poverty line")
+
+
+def _add_many(parser: argparse.ArgumentParser, command: str) -> None:
+    add = parser.add_argument_group("many comparisons").add_argument
+    if command != "rank":
+        columns: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "COLUMN"}
+        add("--by", **columns, default=[], help="a comparison for each subgroup, or each benchmark")
+        add("--values", **columns, help="a comparison for each of these outcomes")
+    add("--reference", metavar="LABEL", help="compare each group with this only")
+    choices = ["holm", "bh", "none"] if command in ("rank", "compare") else ["holm", "none"]
+    add("--correction", choices=choices, default="holm", help="for their number (default: holm)")
 
 
 def _add_design(parser: argparse.ArgumentParser) -> None:
@@ -210,11 +228,6 @@ def _add_tests(parser: argparse.ArgumentParser, command: str) -> None:
         )
     group.add_argument("--order", type=int, metavar="S", help="order of dominance (default: 1)")
     group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
-    if command == "rank":
-        choices = ["holm", "bh", "none"]
-        group.add_argument("--correction", choices=choices, default="holm", help="(default: holm)")
-    if command in ("rank", "report"):
-        group.add_argument("--reference", metavar="LABEL", help="compare each group with this only")
     _add_draws(group)
 
 

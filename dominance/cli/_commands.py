@@ -7,20 +7,23 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
+from joblib import parallel_config
+
 import dominance
 from dominance._fit.members import adapt
 from dominance._fit.setup import setup_of
+from dominance._grid.estimator import grid_findings_of
+from dominance._grid.figures import MOST_REPORTS_SHOWN
+from dominance._grid.words import summarise_in_full
 from dominance._methods import make_test
 from dominance._parameters import check_execution, check_level, check_order, resolve_seed
 from dominance._report.estimator import findings_of
 from dominance._report.findings import Findings
-from dominance._report.reference import summarise_reports
 from dominance._summaries.tables import printable
 from dominance._types import Fields
 from dominance.cli._demo import run_demo
 from dominance.cli._loading import Data, find_label, load
 from dominance.cli._messages import foretelling, in_command_words
-from dominance.cli._reference import fit_against_reference
 from dominance.cli._writing import check_targets, save_output, to_json
 from dominance.plot._saving import save_plots
 from dominance.resampling._binned import FEWEST_ROWS_FOR_BINS
@@ -81,36 +84,46 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
         estimator.set_params(margin=data.margin)
     if options.covariates:
         estimator.set_params(adjustment=_choose_adjustment(options, data))
+    if options.reference is not None and not options.is_grid:
+        estimator.set_params(reference=find_label(options.reference, data))
     with foretelling(_would_bins_help(options, resampling, data)):
-        fits = _fit(estimator, options, data)
+        fit = (
+            _fit_grid(estimator, options, data)
+            if options.is_grid
+            else estimator.fit(data.X, data.y, **data.keywords)
+        )
     facts = {"command": options.command, "seed": seed, "missing": data.missing, "notes": data.notes}
     facts |= {"missing_by_sample": data.missing_by_sample, "warnings": warned}
-    document = to_json(fits, options, facts)
-    notes = _list_notes(data)
+    document, notes = to_json(fit, options, facts), _list_notes(data)
+    fits = fit.estimators_ if options.is_grid else [fit]
     reports = []
     if options.command == "report":
-        reports = [_findings_in_command_words(fit, data) for fit in fits]
-        text = _to_text(summarise_reports(reports), notes)
-    else:
-        text = _to_text(estimator.summary(), notes)
+        reports = [_findings_in_command_words(own, data) for own in fits]
+    # A few reports against a reference are each shown in full.
+    is_full = (
+        options.is_grid
+        and not (options.by or options.values)
+        and 0 < len(reports) <= MOST_REPORTS_SHOWN
+    )
+    text = _to_text(summarise_in_full(grid_findings_of(fit)) if is_full else fit.summary(), notes)
     # Whichever of these fails, the others still happen, so that a long run is never lost.
     with ExitStack() as outputs:
         if options.plot:
-            outputs.callback(save_plots, fits, options.plot_kind, options.plot)
+            outputs.callback(
+                save_plots, fits if is_full else [fit], options.plot_kind, options.plot
+            )
         if options.output:
-            outputs.callback(save_output, fits, reports, options, document, text, notes)
+            outputs.callback(save_output, fit, reports, options, document, text, notes)
         print(document if options.json else text, flush=True)
-    return _EXIT_STATUSES[estimator.verdict_] if options.command == "check" else 0
+    return _EXIT_STATUSES[fit.verdict_] if options.command == "check" else 0
 
 
-def _fit(estimator: Any, options: Namespace, data: Data) -> list[Any]:
-    """One fitted estimator or, for reports against a reference, one for each other group."""
-    if options.reference is not None:
-        reference = find_label(options.reference, data)
-        if options.command == "report":
-            return fit_against_reference(estimator, reference, data)
-        estimator.set_params(reference=reference)
-    return [estimator.fit(data.X, data.y, **data.keywords)]
+def _fit_grid(estimator: Any, options: Namespace, data: Data) -> dominance.DominanceGrid:
+    reference = None if options.reference is None else find_label(options.reference, data)
+    grid = dominance.DominanceGrid(estimator, options.correction, reference=reference)
+    # Starting Python again for each worker would take longer than most suites do.
+    with parallel_config(backend="threading"):
+        return grid.set_params(nan_policy="omit").fit(data.X, data.y, **data.keywords)
 
 
 def _findings_in_command_words(report: dominance.DominanceReport, data: Data) -> Findings:
@@ -145,12 +158,14 @@ def _build(options: Namespace, resampling: Resampling | None) -> Any:
     names = _test_names(options)
     if options.command == "invariance":
         names = names or ["lsw"]
-    elif options.command == "rank":
+    elif options.command == "rank" or options.is_grid:
         names = names or ["wmw" if options.order in (None, 1) else "donald-hsu"]
     tests = [adapt(make_test(name), options.order, resampling) for name in names]
     for test in tests:
         if options.block_length is not None and hasattr(test, "subsample_size"):
             test.set_params(subsample_size=round(options.block_length))
+    if options.is_grid:
+        return tests[0]
     if options.command == "compare":
         return dominance.DominanceComparison(
             tests or None, order=options.order, resampling=resampling

@@ -16,6 +16,7 @@ def find_conflict(o: argparse.Namespace) -> str | None:
         return len(set(items)) < max(len(items), 2) or (is_pair and len(items) > 2)
 
     has_design = o.weights or o.clusters or o.strata or o.counts or o.where or o.covariates
+    has_design = has_design or o.by
     has_options = (
         o.nested or o.lonely_clusters or (o.separate is not None and not o.replicate_weights)
     )
@@ -33,12 +34,20 @@ def find_conflict(o: argparse.Namespace) -> str | None:
         "--group and --columns are for one table, not a file for each sample": (
             n_files > 1 and (o.group or o.columns)
         ),
-        "use either --columns, or --value with --group": o.columns and (o.value or o.group),
+        "use either --columns, or --value with --group": o.columns and (o.outcomes or o.group),
+        "use either --value or --values": o.value and o.values,
+        "--by needs --value with --group, or a file for each sample": o.by and o.columns,
+        "--by cannot hold the column of --value, --values or --group": (
+            {*o.outcomes, o.group} & set(o.by)
+        ),
+        "--plot-kind is for one comparison, and not for --by or --values": (
+            o.plot_kind and (o.by or o.values or (o.is_grid and o.command != "report"))
+        ),
         "say where the samples are: --value COLUMN --group COLUMN, or --columns A B": (
-            n_files == 1 and not (o.columns or (o.value and o.group))
+            n_files == 1 and not (o.columns or (o.outcomes and o.group))
         ),
         "check must know which sample is the candidate: use --labels CANDIDATE BASELINE": (
-            o.command == "check" and o.group and not o.labels
+            o.command == "check" and o.group and not o.labels and o.reference is None
         ),
         f"--columns takes {needed} different names": is_miscounted(o.columns),
         f"--labels takes {needed} different labels": is_miscounted(o.labels),
@@ -66,7 +75,7 @@ def find_conflict(o: argparse.Namespace) -> str | None:
             and not o.covariates
         ),
         "--covariates cannot hold the column of --value, --columns or --group": (
-            {o.value, o.group, *(o.columns or ())} & set(o.covariates)
+            {*o.outcomes, o.group, *(o.columns or ())} & set(o.covariates)
         ),
         "--tolerance 100% leaves nothing to check without --measures": (
             o.command == "check" and o.tolerance == 1 and not o.measures
@@ -83,14 +92,14 @@ def find_conflict(o: argparse.Namespace) -> str | None:
         "--paired with --group needs --pair-ids, to say which rows match": (
             o.paired and o.group and not o.pair_ids
         ),
-        "--weights, --counts, --clusters, --strata, --covariates and --where need --value": (
-            n_files > 1 and has_design and not o.value
+        "--weights, --counts, --clusters, --strata, --covariates, --by and --where need --value": (
+            n_files > 1 and has_design and not o.outcomes
         ),
         "--no-header is for one-column files, without --value": (
-            o.no_header and (n_files == 1 or o.value)
+            o.no_header and (n_files == 1 or o.outcomes)
         ),
-        f"{o.command} takes one test": (
-            o.command != "compare" and sum(map(len, o.tests or [])) > 1
+        f"{o.command} takes one test{' for many comparisons' * o.is_grid}": (
+            (o.command != "compare" or o.is_grid) and sum(map(len, o.tests or [])) > 1
         ),
     }
     return next((message for message, applies in conflicts.items() if applies), None)

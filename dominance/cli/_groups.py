@@ -24,7 +24,7 @@ def check_groups(
         raise ValueError(f"{has}; a comparison needs two.")
     if len(found) > 2 and not (takes_many_groups(options) or labels):
         other = "use the rank command"
-        if options.command == "report":
+        if options.command != "invariance" and (options.command != "compare" or options.is_grid):
             other = "compare each with a control by --reference LABEL"
         raise ValueError(f"{has}. Pick two with --labels FIRST SECOND, or {other}.")
     if labels and (n_other := int(groups.count() - groups.isin(labels).sum())):

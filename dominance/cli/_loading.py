@@ -51,7 +51,8 @@ class Data:
     missing: dict[str, int] = field(default_factory=dict)
     missing_by_sample: dict[str, dict[str, int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    units: dict[str, str] = field(default_factory=dict)
+    # For each outcome, the unit in which each of its samples is written.
+    units: dict[str, dict[str, str]] = field(default_factory=dict)
     dates: set[str] = field(default_factory=set)
     matched_codes: set[str] = field(default_factory=set)
 
@@ -64,7 +65,7 @@ def load(options: Namespace, data: Data | None = None) -> Data:
         values, data.keywords = _load_table(options.files[0], options.columns, options, data)
         data.X = pd.DataFrame(values).rename(columns=tidy)
     else:
-        values, data.keywords = _load_table(options.files[0], [options.value], options, data)
+        values, data.keywords = _load_table(options.files[0], options.outcomes, options, data)
         data.X, data.y = (
             pd.DataFrame(values, copy=False),
             data.keywords.pop("y").rename(options.group),
@@ -76,14 +77,19 @@ def load(options: Namespace, data: Data | None = None) -> Data:
         )
     if unmatched := [code for code in options.na if code not in data.matched_codes]:
         data.notes.append(f"No cell in use has the --na code {listing(unmatched)}.")
-    if len(units := set(data.units.values())) > 1 and ("" not in units or units & {"%", SECONDS}):
-        shown = ", ".join(f"{unit or 'none'} in {name}" for name, unit in data.units.items())
+    for by_sample in data.units.values():
+        _warn_of_units(by_sample)
+    return data
+
+
+def _warn_of_units(by_sample: dict[str, str]) -> None:
+    if len(units := set(by_sample.values())) > 1 and ("" not in units or units & {"%", SECONDS}):
+        shown = ", ".join(f"{unit or 'none'} in {name}" for name, unit in by_sample.items())
         warn(
             f"The samples are written in different units ({shown}), and are compared as bare "
             "numbers: a duration is its seconds, and the text 5% is 5, but a sheet's cell that "
             "shows 5% is 0.05. Write them alike."
         )
-    return data
 
 
 def list_groups(data: Data) -> list[UserLabel]:
@@ -97,8 +103,7 @@ def find_label(typed: str, data: Data) -> UserLabel:
 
 
 def _load_files(options: Namespace, data: Data) -> None:
-    wanted = [options.value] if options.value else []
-    parts = [_load_table(path, wanted, options, data) for path in options.files]
+    parts = [_load_table(path, options.outcomes, options, data) for path in options.files]
     headings = [tidy(next(iter(values))) for values, _ in parts]
     stems = ["stdin" if path == "-" else Path(path).stem for path in options.files]
     names = next(n for n in (headings, stems, options.files) if all(n) and len(set(n)) == len(n))
@@ -112,10 +117,29 @@ def _load_files(options: Namespace, data: Data) -> None:
             names = options.labels
         else:
             raise ValueError(f"--labels must be among {listing(names)}, or name every file anew.")
+    if options.by or options.values:
+        _stack_files(dict(zip(names, parts, strict=True)), options, data)
+        return
     data.X = {
         name: next(iter(values.values())) for name, (values, _) in zip(names, parts, strict=True)
     }
     data.keywords = {key: tuple(design[key] for _, design in parts) for key in parts[0][1]}
+
+
+def _stack_files(parts: dict[str, tuple[Fields, Fields]], options: Namespace, data: Data) -> None:
+    """One long table, with each file's name as its rows' group."""
+    tables = {name: pd.DataFrame(values) for name, (values, _) in parts.items()}
+    data.X = pd.concat(tables.values(), ignore_index=True)
+    data.y = pd.Series(np.repeat(list(tables), list(map(len, tables.values()))), dtype="category")
+    data.labels = data.labels or list(tables)
+    designs = [design for _, design in parts.values()]
+    data.keywords = {
+        key: pd.concat([d[key] for d in designs], ignore_index=True) for key in designs[0]
+    }
+    if options.paired:
+        # Rows are matched by their order within each subgroup.
+        cells = [data.y, *(own for _, own in data.keywords.get("by", pd.DataFrame()).items())]
+        data.keywords["pair_ids"] = data.y.groupby(cells, observed=True, dropna=False).cumcount()
 
 
 def _load_table(
@@ -148,7 +172,7 @@ def _load_table(
     kept, gaps = _find_gaps(table, columns, len(options.files) > 1)
     if not any(column.notna().any() for column in columns.values()):
         raise ValueError(f"{table.source} has no usable rows below its header.")
-    if "pair_ids" in design:
+    if "pair_ids" in design and not options.by:
         # A gap in the design spoils that id in every comparison.
         ids = design["pair_ids"]
         has_gap = pd.DataFrame({key: design[key] for key in roles}).isna().any(axis=1)
@@ -157,7 +181,8 @@ def _load_table(
     data.missing |= {f"{prefix}{name}".rstrip(": "): int(gap.sum()) for name, gap in gaps.items()}
     for name in value_names:
         is_scale = isinstance(values[name].dtype, pd.CategoricalDtype)
-        data.units[f"{prefix}{name}"] = "" if is_scale else typed[name].examined.unit
+        units = data.units.setdefault(name if options.values else "", {})
+        units[f"{prefix}{name}"] = "" if is_scale else typed[name].examined.unit
     if "y" in design:
         check_groups(design["y"], options, data.labels, table.notes)
         data.missing_by_sample = {
@@ -165,7 +190,7 @@ def _load_table(
             for name, gap in gaps.items()
             if name != roles["y"]
         }
-        if takes_many_groups(options) and not data.labels:
+        if takes_many_groups(options) and not (data.labels or options.by or options.values):
             is_complete = reduce(np.logical_and, (~gap for gap in gaps.values()), kept)
             data.labels = without_stray_groups(design, is_complete, options.reference)
     data.notes += [f"{prefix}{note}" for note in dict.fromkeys(table.notes)]
@@ -187,6 +212,7 @@ def _open(
     numbers = [*(() if options.levels else value_names), *amounts]
     named = list_columns(value_names, roles, options)
     labels = [*(name for key, name in roles.items() if key not in AMOUNTS), *options.categorical]
+    labels += options.by
     skipped = options.skip_rows
     settings = ReadOptions(
         options.encoding,
@@ -219,7 +245,7 @@ def _restore_survey(
 ) -> Fields:
     """The rows that `--where` leaves out get a weight of 0, so their clusters still count."""
     keys = roles.keys() & {"clusters", "strata"}
-    units = {key: read_ids(whole[roles[key]]) for key in keys}
+    units = {key: read_ids(whole[roles[key]]).rename(design[key].name) for key in keys}
     if "counts" in roles:
         units["counts"] = whole[roles["counts"]].numbers
     weights = design.get("sample_weight", pd.Series(np.ones(is_wanted.sum())))

@@ -20,6 +20,7 @@ FLAGS = {
     # The data.
     "labels": "--labels",
     "reference": "--reference",
+    "by": "--by",
     "cutoff": "--cutoff",
     "counts": "--counts",
     "greater_is_better=False": "--smaller-is-better",

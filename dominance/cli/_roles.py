@@ -32,7 +32,7 @@ def find_roles(options: Namespace) -> dict[str, str]:
 
 def list_columns(value_names: list[str], roles: dict[str, str], options: Namespace) -> list[str]:
     conditioned = (condition.column for condition in options.where)
-    return [*value_names, *roles.values(), *conditioned, *options.covariates]
+    return [*value_names, *roles.values(), *conditioned, *options.covariates, *options.by]
 
 
 def read_values(column: FileColumn, levels: list[str] | None) -> pd.Series:
@@ -80,10 +80,14 @@ def read_margin(column: FileColumn, options: Namespace) -> float:
 def load_design(typed: TypedTable, roles: dict[str, str], options: Namespace) -> Fields:
     """Everything but the groups and the covariates."""
     design = {
-        key: _read_amounts(typed[name]) if key in AMOUNTS else read_ids(typed[name])
+        key: (_read_amounts if key in AMOUNTS else read_ids)(typed[name]).rename(tidy(name))
         for key, name in roles.items()
         if key != "y"
     }
+    if options.by:
+        design["by"] = pd.DataFrame(
+            {tidy(name): Labels(typed[name]).to_series() for name in options.by}
+        )
     if options.replicate_weights:
         named = list_columns(list(typed.options.value_columns), roles, options)
         replicates = {

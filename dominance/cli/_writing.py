@@ -16,12 +16,14 @@ import pandas as pd
 
 import dominance
 from dominance._fit.exports import table_of
+from dominance._grid.estimator import grid_findings_of
+from dominance._grid.figures import render_grid_page
 from dominance._report.findings import Findings
 from dominance._report.page import render_page
-from dominance._report.reference import publish_differences
 from dominance._saving import check_writable, save_bytes, save_text
 from dominance._summaries import tables
 from dominance._types import Fields
+from dominance.cli._messages import in_command_words
 from dominance.exceptions import import_extra
 from dominance.plot._saving import draw_off_screen
 
@@ -80,19 +82,30 @@ def _is_same_file(target: str, source: str) -> bool:
     return os.path.normcase(os.path.realpath(target)) == os.path.normcase(os.path.realpath(source))
 
 
-def to_json(fits: list[Any], options: Namespace, facts: Fields) -> str:
-    lead = fits[0]
+def to_json(fit: Any, options: Namespace, facts: Fields) -> str:
+    lead = fit.estimators_[0] if options.is_grid else fit
     document = {"format_version": JSON_VERSION, "package_version": dominance.__version__, **facts}
     document |= {"alpha": options.alpha, "n_bootstrap": lead.n_bootstrap}
     document |= {"paired": lead.paired, "numpy_version": np.__version__}
     document |= {"greater_is_better": lead.greater_is_better, "cutoff": lead.cutoff}
     document["finite_sample_correction"] = lead.finite_sample_correction
-    if options.command == "report" and options.reference is not None:
-        document["reference"] = lead.labels_[1]
-        document["reports"] = [{"alpha": fit.alpha, **_describe_fit(fit)} for fit in fits]
-    else:
-        document |= _describe_fit(lead)
+    document |= _describe_grid(fit, options) if options.is_grid else _describe_fit(fit)
     return json.dumps(document, indent=2, allow_nan=False)
+
+
+def _describe_grid(grid: dominance.DominanceGrid, options: Namespace) -> Fields:
+    facts = {"reference": grid.reference, "by": options.by, "correction": options.correction}
+    facts |= {"results": _records(grid.results_), "skipped": _records(grid.skipped_)}
+    facts["finite_sample_corrections"] = list(map(asdict, grid.finite_sample_corrections_))
+    if options.command == "check":
+        facts["verdict"] = grid.verdict_
+    pairs = zip(grid.estimators_, grid_findings_of(grid).warnings, strict=True)
+    key = {"report": "reports", "check": "checks", "compare": "tests"}[options.command]
+    facts[key] = [
+        {"alpha": fit.alpha, **_describe_fit(fit), "warnings": list(map(in_command_words, warned))}
+        for fit, warned in pairs
+    ]
+    return facts
 
 
 def _describe_fit(fit: Any) -> Fields:
@@ -132,7 +145,7 @@ def _describe_bands(bands: Any) -> Fields:
 
 
 def save_output(
-    fits: list[Any],
+    fit: Any,
     reports: list[Findings],
     options: Namespace,
     document: str,
@@ -144,30 +157,34 @@ def save_output(
     if extension == ".json":
         save_text(f"{document}\n", path)
     elif reports and extension == ".html":
-        save_text(render_page(reports, notes), path)
+        if options.is_grid:
+            save_text(render_grid_page(grid_findings_of(fit), reports, notes), path)
+        else:
+            save_text(render_page(reports[0], notes), path)
     elif reports and extension == ".txt":
         save_text(f"{text}\n", path)
     elif extension == ".xlsx":
-        _save_workbook(_choose_table(fits, reports, options, extension)[0], path)
+        _save_workbook(_choose_table(fit, options, extension)[0], path)
     else:
-        save_text(_TEXT_FORMATS[extension](*_choose_table(fits, reports, options, extension)), path)
+        save_text(_TEXT_FORMATS[extension](*_choose_table(fit, options, extension)), path)
 
 
-def _choose_table(
-    fits: list[Any], reports: list[Findings], options: Namespace, extension: str
-) -> tuple[pd.DataFrame, str]:
-    """With its note. A report's is its differences: as in a paper, or at full precision."""
-    if not reports:
-        return table_of(fits[0], options.publication)
+def _choose_table(fit: Any, options: Namespace, extension: str) -> tuple[pd.DataFrame, str]:
+    """With its note. A report's is its measures: as in a paper, or at full precision."""
+    if options.command != "report":
+        return table_of(fit, options.publication)
     if extension in (".tex", ".md"):
-        return publish_differences(reports)
-    own = [fit.differences_ if fit.measures is None else fit.effects_ for fit in fits]
-    if len(fits) == 1:
-        return own[0], ""
-    table = pd.concat(
-        rows.assign(group=fit.labels_[0]) for rows, fit in zip(own, fits, strict=True)
-    )
-    return table[["group", *own[0]]], ""
+        return table_of(fit, publication=True)
+    has_many = options.by or options.values
+    name = "effects_" if options.measures or has_many else "differences_"
+    if not options.is_grid:
+        return getattr(fit, name), ""
+    keys = grid_findings_of(fit).keys.drop(columns="second").rename(columns={"first": "group"})
+    keys = keys if has_many else keys[["group"]]
+    parts = [getattr(own, name) for own in fit.estimators_]
+    keys = keys.loc[keys.index.repeat(list(map(len, parts)))].reset_index(drop=True)
+    table = pd.concat(parts, ignore_index=True)
+    return (pd.concat([keys, table], axis=1) if has_many or len(parts) > 1 else table), ""
 
 
 def _records(table: pd.DataFrame) -> list[Fields]:

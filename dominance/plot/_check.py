@@ -19,7 +19,6 @@ from dominance._summaries.effects import name_effect
 from dominance._types import Axes, Canvas
 from dominance.plot._axis import set_value_axis
 from dominance.plot._display import (
-    DARK_ORANGE,
     GREEN,
     GREY,
     VERMILION,
@@ -27,12 +26,12 @@ from dominance.plot._display import (
     make_room,
     step_style,
 )
-from dominance.plot._forest import draw_forest, show_signed_percent
+from dominance.plot._forest import MARKS, draw_forest, show_signed_percent
 from dominance.plot._shares import draw_shares
 from dominance.plot._text import Label, cite
 
 # Each verdict has a sign as well as a colour, for readers who cannot tell the colours apart.
-BADGES = {"pass": ("✓", GREEN), "fail": ("✗", VERMILION), "inconclusive": ("?", DARK_ORANGE)}
+_SIGNS = {"pass": "✓", "fail": "✗", "inconclusive": "?"}
 _VERDICTS = {"within": "pass", "beyond": "fail", "open": "inconclusive"}
 
 
@@ -52,7 +51,7 @@ class CheckDisplay(ResultDisplay[CheckResult]):
     def plot(self, ax: Canvas = None) -> Self:
         result, samples = self.result, self.result.unmoved
         ax = self._use_axes(ax, (6.4, 6.2))
-        sign, colour = BADGES[result.verdict]
+        sign, (colour, _) = _SIGNS[result.verdict], MARKS[result.verdict]
         self.samples_ax_ = None
         if samples is not None:
             self.samples_ax_ = make_room(ax, is_above=True)
@@ -62,7 +61,7 @@ class CheckDisplay(ResultDisplay[CheckResult]):
         if result.failed or (result.measures and result.failing_range is None):
             self._plot_measures(ax)
         elif samples is not None and samples.grid.size == 2:
-            self._plot_share(ax, colour)
+            self._plot_share(ax)
         else:
             self._plot_gap(ax, colour)
         self.badge_ = ax.text(
@@ -90,17 +89,17 @@ class CheckDisplay(ResultDisplay[CheckResult]):
             for row in rows
         ]
         names = [name_effect(row, result.distributions.outcome) for row in rows]
-        colours = [BADGES[_VERDICTS[standing]][1] for standing in standings]
-        self._plot_rows(ax, names, np.array(amounts), colours, bounds)
+        verdicts = [_VERDICTS[standing] for standing in standings]
+        self._plot_rows(ax, names, np.array(amounts), verdicts, bounds)
         first, second = map(cite, result.labels)
         Label.on_x(ax, f"{'Change' if has_changes else 'Difference'} of {first} from {second}")
         self._explain(ax, "Is each measure within the margin?", f"Margin of {show_margin(result)}")
 
-    def _plot_share(self, ax: Axes, colour: str) -> None:
+    def _plot_share(self, ax: Axes) -> None:
         """With two values there is only one threshold."""
         result = self.result
         amounts = np.array([[result.share_worse, result.lower, result.upper]])
-        self._plot_rows(ax, ["share worse"], amounts, [colour], [result.tolerance])
+        self._plot_rows(ax, ["share worse"], amounts, [result.verdict], [result.tolerance])
         ax.xaxis.set_major_formatter(lambda share, _: format_percent(share))
         self._explain_share(ax)
 
@@ -109,10 +108,10 @@ class CheckDisplay(ResultDisplay[CheckResult]):
         ax: Axes,
         names: list[str],
         amounts: np.ndarray,
-        colours: list[str],
+        verdicts: list[str],
         bounds: list[float],
     ) -> None:
-        self.line_, self.band_ = draw_forest(ax, names, amounts, colours, bounds)
+        self.line_, self.band_ = draw_forest(ax, names, amounts, verdicts, bounds)
         heights = np.arange(len(names))
         self.tolerance_line_ = ax.vlines(bounds, heights - 0.5, heights + 0.5, colors="black")
         # The badge needs a row of its own.

@@ -17,10 +17,10 @@ _CHARACTER = 0.56
 _NARROW = 230
 
 
-def shorten(label: UserLabel) -> str:
+def shorten(label: UserLabel, longest: int = _LONGEST_LABEL) -> str:
     """A label that leaves room for the plot. Long ones often differ only at the end."""
     text = printable(label)
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:16]}…{text[-11:]}"
+    return text if len(text) <= longest else f"{text[: longest - 12]}…{text[-11:]}"
 
 
 def cite(label: UserLabel) -> str:

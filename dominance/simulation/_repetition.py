@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.base import clone
 
 from dominance._balancing.parameters import adjust
 from dominance._bands.smallest_lead import RangeSetup, find_non_dominance
 from dominance._fit.drawing import draw_all
 from dominance._fit.procedure import Procedure
 from dominance._fit.setup import Setup
+from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._identity import key_of
+from dominance._messages import collecting_warnings
 from dominance._parameters import resolve_seed
 from dominance._samples.checking import read_input
 from dominance._samples.forms import FitInput
@@ -23,37 +27,57 @@ from dominance.simulation._designs import Design
 _KEYWORDS = ["sample_weight", "clusters", "strata", "counts", "replicate_weights", "covariates"]
 
 
+class Repetition(NamedTuple):
+    """The `numbers` are the statistics and then the p-values. `successes` are by test and level."""
+
+    samples: Samples
+    numbers: list[float]
+    successes: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
+    """Each of the `estimators` has its setup among the `tests`."""
+
     designs: list[Design]
-    tests: Sequence[Procedure | RangeSetup]
+    estimators: Sequence[TwoSampleEstimator]
+    tests: Sequence[Setup]
     alphas: list[float]
     seed: int
 
-    def repeat(
-        self, design: int, repetition: int
-    ) -> tuple[Samples, Sequence[float], Sequence[float]]:
+    def repeat(self, design: int, repetition: int) -> Repetition:
         """Keyed by design and repetition alone, so it does not matter which worker runs it."""
         rng = np.random.default_rng(
             np.random.SeedSequence(self.seed, spawn_key=(design, repetition))
         )
-        data = self.designs[design].sample(rng)
+        data, paired = self.designs[design].sample(rng), self.designs[design].paired
         seed = resolve_seed(rng)
         by_question: dict[int, Samples] = {}
         prepared, found = {}, {}
+        successes = np.zeros((len(self.tests), len(self.alphas)), dtype=bool)
         for k, (test, question) in enumerate(zip(self.tests, self._questions, strict=True)):
             if question not in by_question:
-                by_question[question] = self._read(data, self.designs[design].paired, test)
+                by_question[question] = self._read(data, paired, test)
             if isinstance(test, RangeSetup):
                 result = find_non_dominance(test, by_question[question], seed)
                 found[k] = result.statistic, result.pvalue
-            else:
+            elif isinstance(test, Procedure):
                 prepared[k] = test.prepare(by_question[question], seed)
+            else:
+                # A check or a report has no p-value, and so is fitted at each level.
+                settings = {"paired": paired, "labels": None, "random_state": seed}
+                with collecting_warnings(silently=True):
+                    fits = [
+                        fit_to(data, self.estimators[k], alpha=a, **settings) for a in self.alphas
+                    ]
+                successes[k] = list(map(is_success, fits))
+                found[k] = fits[0].effects_["lower"].iloc[0], np.inf
         for (k, ready), drawn in zip(prepared.items(), draw_all([*prepared.values()]), strict=True):
             ready, draws = ready.with_draws(drawn)
             found[k] = ready.statistic.value, ready.find_pvalue(draws)
         statistics, pvalues = zip(*(found[k] for k in range(len(found))), strict=True)
-        return next(iter(by_question.values())), statistics, pvalues
+        successes |= np.array(pvalues)[:, None] <= self.alphas
+        return Repetition(next(iter(by_question.values())), [*statistics, *pvalues], successes)
 
     @cached_property
     def _questions(self) -> list[int]:
@@ -84,8 +108,24 @@ class Study:
 def count_rejections(study: Study, task: tuple[int, int, int]) -> np.ndarray:
     """For one design and a range of repetitions, the count for each test and level."""
     design, start, stop = task
-    pvalues = np.array([study.repeat(design, repetition)[2] for repetition in range(start, stop)])
-    return np.asarray(np.count_nonzero(pvalues[..., None] <= study.alphas, axis=0))
+    return np.asarray(
+        np.sum([study.repeat(design, k).successes for k in range(start, stop)], axis=0)
+    )
+
+
+def fit_to(data: UserData, estimator: TwoSampleEstimator, **params: Any) -> Any:
+    """A clone with these parameters, fitted to what a design has generated."""
+    first, second, *rest = data
+    return (
+        clone(estimator).set_params(**params).fit({"first": first, "second": second}, **dict(*rest))
+    )
+
+
+def is_success(fit: Any) -> bool:
+    """A check's pass, or a report's finding that only the first sample is better."""
+    return bool(
+        fit.verdict_ == "pass" if hasattr(fit, "verdict_") else fit.finding_.startswith("first")
+    )
 
 
 def _are_plain(*arrays: UserData) -> bool:

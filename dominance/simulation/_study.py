@@ -11,13 +11,14 @@ import pandas as pd
 from tqdm.auto import tqdm
 
 from dominance._bands.non_dominance import NonDominanceTest
-from dominance._fit.base import DominanceTest
-from dominance._fit.members import Tests, adapt, check_is_test, name_tests
+from dominance._check.estimator import NonInferiorityCheck
+from dominance._fit.members import adapt, check_is_test, name_tests
 from dominance._fit.setup import setup_of
 from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._identity import digest_of, without_addresses
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import check_count, check_execution, check_level, resolve_seed
+from dominance._report.estimator import DominanceReport
 from dominance._stored import Stored
 from dominance._summaries.tables import to_html, to_text
 from dominance._types import Canvas, Fields, RandomState, UserData
@@ -28,6 +29,7 @@ from dominance.simulation._designs import Design
 from dominance.simulation._repetition import Study, count_rejections
 
 _REPETITIONS_PER_TASK = 50
+_FEWEST_TASKS = 4
 _COLUMNS = ["test", "alpha", "repetitions", "rejections", "rate", "standard_error"]
 
 
@@ -68,7 +70,10 @@ class StudyResult(Stored):
 
 def run_study(
     designs: Design | Sequence[Design],
-    tests: DominanceTest | NonDominanceTest | Tests | None = None,
+    tests: TwoSampleEstimator
+    | Sequence[TwoSampleEstimator]
+    | Mapping[str, TwoSampleEstimator]
+    | None = None,
     *,
     repetitions: int = 1000,
     alpha: float | Sequence[float] = 0.05,
@@ -88,7 +93,9 @@ def run_study(
     designs : PPDesign or CustomDesign, or a list of them
     tests : a test, or a list or dict of tests, default=None
         By default `WMWDominanceTest()`. The study's `alpha`, `n_bootstrap` and `random_state`,
-        and the design's pairing, replace the tests' own.
+        and the design's pairing, replace the tests' own. `NonInferiorityCheck` and
+        `DominanceReport` will do too. A pass then counts as a rejection, and so does a finding
+        that only the first sample is better.
     repetitions : int, default=1000
     alpha : float or list of floats, default=0.05
     n_bootstrap : int, default=1000
@@ -125,7 +132,7 @@ def run_study(
     """
     design_list = _check_designs(designs)
     tests = WMWDominanceTest() if tests is None else tests
-    is_one = isinstance(tests, DominanceTest | NonDominanceTest)
+    is_one = isinstance(tests, TwoSampleEstimator)
     levels: list[UserData] = np.atleast_1d(np.array(alpha, dtype=object)).tolist()
     for level in levels or [alpha]:
         check_level(level, n_bootstrap)
@@ -137,7 +144,7 @@ def run_study(
     progress = Checkpoint(checkpoint)
     seed = resolve_seed(progress.seed if random_state is None else random_state)
     setups = [setup_of(test) for test in named.values()]
-    study = Study(design_list, setups, [float(level) for level in levels], seed)
+    study = Study(design_list, [*named.values()], setups, [float(level) for level in levels], seed)
     settings = _describe_settings(study, named, int(repetitions), int(n_bootstrap))
     generated, settings[FINGERPRINTS] = _take_fingerprints(study)
     progress.start(settings, (len(design_list), len(named), len(levels)), generated)
@@ -154,8 +161,9 @@ def run_study(
 
 
 def _configure(test: object, parameters: Fields) -> Any:
-    """A study only counts rejections, so either kind of null will do."""
-    checked = test if isinstance(test, NonDominanceTest) else check_is_test(test)
+    """A study only counts successes, so any kind of null will do."""
+    is_other = isinstance(test, NonDominanceTest | NonInferiorityCheck | DominanceReport)
+    checked: Any = test if is_other else check_is_test(test)
     return adapt(checked, None, None, verbose=False, **parameters)
 
 
@@ -204,11 +212,11 @@ def _take_fingerprints(study: Study) -> tuple[list[str], list[str]]:
     """
     generated, fingerprints = [], []
     for design in range(len(study.designs)):
-        samples, statistics, pvalues = study.repeat(design, 0)
+        samples, found, _ = study.repeat(design, 0)
         moments = [
             np.diff(m.cdf) @ samples.grid[m.positions].astype(float) for m in samples.margins
         ]
-        numbers = [f"{number:.6g}" for number in (*samples.sizes, *moments, *statistics, *pvalues)]
+        numbers = [f"{number:.6g}" for number in (*samples.sizes, *moments, *found)]
         # With covariates, the moments depend on the balancing weights too.
         generated.append(" ".join(numbers[: 4 if samples.balance is None else 2]))
         fingerprints.append(" ".join(numbers))
@@ -218,10 +226,12 @@ def _take_fingerprints(study: Study) -> tuple[list[str], list[str]]:
 def _run(
     study: Study, repetitions: int, progress: Checkpoint, n_jobs: int | None, verbose: bool
 ) -> None:
+    # A short study still needs tasks enough for several workers.
+    size = min(_REPETITIONS_PER_TASK, -(-repetitions // _FEWEST_TASKS))
     tasks = [
-        (design, start, min(start + _REPETITIONS_PER_TASK, repetitions))
+        (design, start, min(start + size, repetitions))
         for design, done in enumerate(progress.done.tolist())
-        for start in range(done, repetitions, _REPETITIONS_PER_TASK)
+        for start in range(done, repetitions, size)
     ]
     total = repetitions * len(study.designs)
     initial = int(progress.done.sum())

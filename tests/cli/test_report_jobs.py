@@ -72,7 +72,7 @@ def test_three_arms_against_a_reference(answer, refusal, arms):
 def test_the_table_for_a_paper(answer, arms):
     answer(ARMS, "--reference control --output t.tex")
     table = Path("t.tex").read_text("utf-8")
-    assert r"\begin{tabular}{llrrrr}" in table
+    assert r"\begin{tabular}{llrrrrrr}" in table
     assert r"Group & Measure & Value & control & Difference & 97.5\% limits" in table
     assert r"C \& co & mean & 0.525 & 1.1 & $-$0.575" in table
     found = answer(ARMS, "--labels B control --output t.csv")

@@ -41,6 +41,7 @@ LAYERS = [
         "_check",
         "_multiple",
         "_report",
+        "_grid",
         "simulation",
         "_files",
         "cli",

@@ -6,12 +6,19 @@ import threading
 import time
 from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
 from joblib import parallel_config
 
-from dominance import DominanceComparison, DonaldHsuTest, StationaryBootstrap, WMWDominanceTest
+from dominance import (
+    DominanceComparison,
+    DominanceGrid,
+    DonaldHsuTest,
+    StationaryBootstrap,
+    WMWDominanceTest,
+)
 from dominance.resampling._parallel import map_tasks
 from dominance.simulation import PPDesign, run_study
 from tests.support import assert_same_fit, every_estimator, quick
@@ -147,6 +154,14 @@ def test_dask_gives_the_same_fits_comparisons_and_studies(client, two):
     assert_same_fit(expected[0], found[0])
     pd.testing.assert_frame_equal(expected[1], found[1], check_exact=True)
     pd.testing.assert_frame_equal(expected[2], found[2], check_exact=True)
+
+
+def test_dask_gives_the_same_grid(client, rng):
+    data, by = (rng.lognormal(size=(400, 2)), np.arange(400) % 2), np.arange(400) // 100
+    expected = quick(DominanceGrid).fit(*data, by=by)
+    with parallel_config(backend="dask"):
+        found = quick(DominanceGrid).fit(*data, by=by)
+    pd.testing.assert_frame_equal(expected.results_, found.results_, check_exact=True)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGKILL")

@@ -1,0 +1,1 @@
+"""`DominanceGrid`: a comparison for each outcome, subgroup and group, judged together."""
