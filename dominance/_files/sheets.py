@@ -36,8 +36,8 @@ _KIND = "an Excel workbook"
 
 
 def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOptions) -> Table:
-    # Earlier versions abort the process if one cell lies far from the others.
-    calamine = import_extra("python_calamine", "files", "Reading Excel", least=(0, 11))
+    # Earlier versions cannot be asked for merged cells, or abort if one cell lies far away.
+    calamine = import_extra("python_calamine", "files", "Reading Excel", least=(0, 12))
     with reading(source, _KIND):
         book = calamine.load_workbook(io.BytesIO(data))
     worksheets = [s.name for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
@@ -45,7 +45,10 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
     def load(name: str) -> Any:
         _check_extent(data, name, source)
         with reading(source, _KIND):
-            return book.get_sheet_by_name(name)
+            try:
+                return book.get_sheet_by_name(name, load_merged_cells=True)
+            except calamine.MergedCellsNotSupported:
+                return book.get_sheet_by_name(name, load_merged_cells=False)
 
     if options.sheet is None:
         name, sheet = _choose_sheet(((name, load(name)) for name in worksheets), names, source)
@@ -73,7 +76,8 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
     timed = [key for key, column in cells.items() if _holds_clocks(column)]
     if timed and (plain := _without_formats(data)) is not None:
         with reading(source, _KIND):
-            days = calamine.load_workbook(io.BytesIO(plain)).get_sheet_by_name(name)
+            plain_book = calamine.load_workbook(io.BytesIO(plain))
+            days = plain_book.get_sheet_by_name(name, load_merged_cells=False)
         unformatted = list(_rows(days))
         for key in timed:
             in_days = (unformatted[number - 1][header.places[key]] for number in row_numbers)

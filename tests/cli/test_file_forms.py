@@ -256,7 +256,7 @@ def test_a_far_away_cell_is_an_ordinary_error(refusal, monkeypatch):
     book.save("data.xlsx")
     assert "limit" in refusal("compare data.xlsx --columns a b --paired")
     monkeypatch.setattr(metadata, "version", lambda _: "0.3.0")
-    assert "0.11 or later" in refusal("compare data.xlsx --columns a b --paired")
+    assert "0.12 or later" in refusal("compare data.xlsx --columns a b --paired")
 
 
 def test_a_year_on_top_of_one_column_needs_a_flag(refusal, answer, two):
