@@ -57,6 +57,7 @@ def margin(rate, repetitions):
 
 def numbers_of(fit):
     """What any estimator found, by the attribute's name. Arrays do not depend on the labels."""
+    fit = fit.estimators_[0] if hasattr(fit, "estimators_") else fit
     names = ["statistic_", "pvalue_", "null_distribution_", "contact_set_", "lower_", "upper_"]
     found = {name: np.asarray(getattr(fit, name), float) for name in names if hasattr(fit, name)}
     for name in ("results_", "differences_"):
@@ -80,7 +81,7 @@ def orders_of(kind):
     return [{"order": order} for order in (1, 2, 3)] if has_order else [{}]
 
 
-_NUMBERS = ["change_lower", "change_upper", "statistic", "pvalue", "difference", "lower", "upper"]
+_NUMBERS = ["statistic", "pvalue", "difference", "lower", "upper"]
 EVERY_ORDER = [(kind, order) for kind in TESTS for order in orders_of(kind)]
 _ROWS = np.arange(60)
 # For two samples of 60: a test's parameters, and the keywords of `fit`.

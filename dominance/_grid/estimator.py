@@ -18,7 +18,7 @@ from dominance._fit.base import DominanceTest
 from dominance._fit.members import HoldsMembers
 from dominance._fit.two_samples import TwoSampleEstimator
 from dominance._grid.figures import display_grid, render_grid_page
-from dominance._grid.findings import GridFindings, Kind
+from dominance._grid.findings import EstimatorKind, GridFindings
 from dominance._grid.layout import Comparison, LongTable, Samplewise
 from dominance._grid.running import Attempt, attempt, copy_for, warn_by_kind
 from dominance._grid.words import name_comparisons, publish_grid, summarise_grid
@@ -44,7 +44,7 @@ from dominance.resampling._parallel import map_tasks
 from dominance.resampling._progress import Progress
 from dominance.resampling._resampling import Resampling
 
-_KINDS: dict[type, Kind] = {
+_KINDS: dict[type, EstimatorKind] = {
     DominanceTest: "test",
     NonDominanceTest: "non-dominance",
     DominanceReport: "report",
@@ -146,6 +146,7 @@ class DominanceGrid(HoldsMembers, MultipleTest):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.classifier_tags.multi_class = self.reference is not None
+        tags.input_tags.allow_nan = self.nan_policy != "raise"
         return tags
 
     def fit(
@@ -237,7 +238,8 @@ class DominanceGrid(HoldsMembers, MultipleTest):
         names = np.array(name_comparisons(keys), dtype=object)
         is_made = np.array([own.fit is not None for own in attempts], dtype=bool)
         if not is_made.any():
-            raise ValueError(attempts[0].reason if attempts else "No subgroup has these groups.")
+            first = next(iter(attempts), Attempt(None, [], "No subgroup has these groups."))
+            raise first.error(first.reason)
         # What only the candidate has is new, and cannot have become worse.
         is_lost = ~is_made & [
             kind != "check" or own.sizes[1] > 0 or not own.sizes[0] for own in comparisons
@@ -287,7 +289,7 @@ class DominanceGrid(HoldsMembers, MultipleTest):
 
     def _choose_estimators(
         self, layout: LongTable | Samplewise, correction: str
-    ) -> tuple[dict[UserLabel, Any], Kind]:
+    ) -> tuple[dict[UserLabel, Any], EstimatorKind]:
         """For each outcome, a checked clone with the grid's settings."""
         given: Any = DominanceReport() if self.estimator is None else self.estimator
         if not isinstance(given, Mapping):

@@ -15,7 +15,7 @@ from dominance._report.estimator import findings_of
 from dominance._samples.outcome import name_group
 from dominance._stored import Stored
 
-Kind = Literal["test", "non-dominance", "report", "check"]
+EstimatorKind = Literal["test", "non-dominance", "report", "check"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class GridFindings(Stored):
     The level is shared among `n_sharing` comparisons. Their draws were raised if `has_more_draws`.
     """
 
-    kind: Kind
+    kind: EstimatorKind
     correction: str
     keys: pd.DataFrame
     names: list[str]

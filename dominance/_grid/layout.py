@@ -85,7 +85,7 @@ class LongTable:
         if n_blank := np.count_nonzero(is_blank := (cells < 0).any(axis=0)):
             problem = Message(f"{n_blank:,} row(s) have a blank in ", Option("by"))
             if refuses_blanks:
-                raise ValueError(Message(problem, ". Fill them in, or use nan_policy='omit'."))
+                raise ValueError(Message(problem, ". Fill them in, or leave those rows out."))
             warn(problem, ", and so belong to no subgroup. They are left out.")
         rows, cells = rows[~is_blank], cells[:, ~is_blank]
         order = np.lexsort(cells[::-1])

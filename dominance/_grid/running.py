@@ -28,6 +28,7 @@ class Attempt(NamedTuple):
     fit: TwoSampleEstimator | None
     warnings: list[str]
     reason: str = ""
+    error: type[ValueError] = ValueError
 
 
 def share_level(estimator: Any, n_comparisons: int) -> None:
@@ -62,7 +63,7 @@ def attempt(_: None, task: tuple[TwoSampleEstimator, FitInput]) -> Attempt:
             return Attempt(estimator.fit(X, y, **keywords), warnings)
         except ValueError as error:
             reason = error.args[0] if error.args and isinstance(error.args[0], str) else str(error)
-            return Attempt(None, [], reason)
+            return Attempt(None, [], reason, type(error))
 
 
 def warn_by_kind(messages: Mapping[str, Iterable[str]], n_comparisons: int, fact: str) -> None:

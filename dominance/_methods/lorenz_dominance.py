@@ -92,7 +92,7 @@ class LorenzDominanceTest(LorenzTest):
     --------
     >>> import numpy as np
     >>> rng = np.random.default_rng(0)
-    >>> unequal, even = rng.lognormal(5, 1, 300), rng.lognormal(0, 0.5, 300)
+    >>> unequal, even = rng.lognormal(2, 1, 300), rng.lognormal(0, 0.5, 300)
     >>> LorenzDominanceTest(random_state=0).fit(unequal, even).reject_
     True
     """

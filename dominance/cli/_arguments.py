@@ -23,6 +23,7 @@ from dominance.cli._option_texts import (
 _EXAMPLES = """examples:
   dominance report survey.csv --value income --group region --labels North South --output r.html
   dominance check new.csv old.csv --smaller-is-better --margin 5% --measures mean median
+  dominance check new.csv old.csv --smaller-is-better --margin 20 --tolerance 1%
   dominance report test.csv --values visit spend --group arm --reference control --by channel
   dominance compare survey.csv --value income --group year --labels 1986 1978
   dominance compare panel.dta --columns after before --paired --plot pp.png

@@ -227,7 +227,7 @@ def _run(
     study: Study, repetitions: int, progress: Checkpoint, n_jobs: int | None, verbose: bool
 ) -> None:
     # A short study still needs tasks enough for several workers.
-    size = min(_REPETITIONS_PER_TASK, -(-repetitions // _FEWEST_TASKS))
+    size = min(_REPETITIONS_PER_TASK, -(-repetitions * len(study.designs) // _FEWEST_TASKS))
     tasks = [
         (design, start, min(start + size, repetitions))
         for design, done in enumerate(progress.done.tolist())

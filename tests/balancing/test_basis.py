@@ -225,7 +225,8 @@ def test_every_estimator_takes_the_new_options(newcomers, rng, kind, design):
     }[design]
     data = values, np.take(["old", "new"], groups), keywords
     by_label, by_word = (fit(data, kind, missing="indicator", target=t) for t in ("old", "second"))
-    pd.testing.assert_frame_equal(by_label.balance_, by_word.balance_)
+    balances = (getattr(own, "estimators_", [own])[0].balance_ for own in (by_label, by_word))
+    pd.testing.assert_frame_equal(*balances)
     assert by_label.summary() == by_word.summary()
 
 

@@ -47,7 +47,7 @@ ONLY_IN_PYTHON = {
 # These are no errors or warnings. A summary is the same for both readers, and names both spellings.
 NO_MESSAGES = {
     "docstrings._SHARED_TEXT",
-    "page.render_page",
+    "page.wrap_page",
     "several._NEXT",
     "several._suggest_second_order",
     "single.advise_on_tails",

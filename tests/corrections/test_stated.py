@@ -133,7 +133,8 @@ def test_a_bands_factor_is_the_largest_on_its_width(name):
 def test_a_means_factor_is_the_one_on_the_limit_that_it_names(greater_is_better):
     case = "a long tail", "DominanceReport", None
     on, off = (corrected.fit(case, greater_is_better=greater_is_better, **own) for own in ({}, OFF))
-    (correction,) = on.finite_sample_corrections_
+    correction, *of_change = on.finite_sample_corrections_
+    assert all(own.applies_to.endswith("the mean's change") for own in of_change)
     ours, plain = (fit.differences_.iloc[0] for fit in (on, off))
     assert correction.applies_to == "the mean's upper limit"
     assert ours["lower"] == pytest.approx(plain["lower"])
@@ -213,6 +214,6 @@ def test_one_file_names_every_rule():
     folder = Path(dominance.__file__).parent / "_corrections"
     sources = "".join(path.read_text("utf-8") for path in folder.glob("*.py"))
     rules = re.findall(r"(?m)^def ([a-z]\w+)\([^)]*\) -> (?:Local)?Correction", sources)
-    assert len(rules) == 15
+    assert len(rules) == 16
     listed = (folder / "rules.py").read_text("utf-8")
     assert [rule for rule in rules if not re.search(rf"[. ]{rule}\b", listed)] == []

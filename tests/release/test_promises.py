@@ -212,11 +212,12 @@ def drawn(display):
 
 
 def words_of(fit):
-    """A report's headline, or a whole summary but for a ranking's medians, corrected in 0.3.0."""
+    """A report's headline, or a whole summary but for what was corrected: medians and advice."""
     paragraphs = fit.summary().split("\n\n")
     if hasattr(fit, "finding_"):
         return set(paragraphs[1].split())
-    return {word for text in paragraphs if "as missing" not in text for word in text.split()}
+    kept = (text for text in paragraphs if "as missing" not in text and "To settle" not in text)
+    return {word for text in kept for word in text.split()}
 
 
 def test_pickled_fits_open_whole(objects):
