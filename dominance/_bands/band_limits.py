@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from dominance._bands.quantiles import measure_by_size, read_at_quantiles, tabulate_quantiles
+from dominance._curves.difference import observed_difference
 from dominance._curves.moments import CurveReader
 from dominance._decision.bands import BandsResult
 from dominance._decision.setting import name_order
@@ -87,6 +88,7 @@ def conclude_bands(
         violation_ratio=ratio,
         violation_ratio_bound=ratio_bound,
         critical_value=radius,
+        crossings=observed_difference(samples, setup.order).changes_of_sign(),
     )
 
 

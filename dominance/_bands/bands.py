@@ -20,7 +20,7 @@ from dominance._summaries.publication import publish_quantiles
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.plot import BandsDisplay, Display
-from dominance.plot._balance import plot_or_balance
+from dominance.plot._balance import display_or_balance
 from dominance.resampling._resampling import Feature, Resampling
 
 
@@ -48,9 +48,12 @@ class DominanceBands(Exports, TwoSampleEstimator):
     regions_ : DataFrame
         Where the band excludes 0: from `start` to `stop`, both included, `better` is better.
         Ordered categories are given by their positions, from 0. The summary names them.
+    crossings_ : ndarray
+        The values at which the two estimated curves cross, in rising order. They are estimates:
+        only a crossing between two samples' regions is significant.
     quantiles_ : DataFrame
         For each `level`, the `first` and `second` sample's quantile, their `difference`, and its
-        `lower` and `upper` limit, which hold for all levels at once.
+        `lower` and `upper` limit, which hold for all levels at once. What a `cutoff` hides is NaN.
     violation_bound_ : float
         An upper confidence bound on the largest D: the first sample dominates to within this.
     violation_ratio_, violation_ratio_bound_ : float
@@ -99,6 +102,7 @@ class DominanceBands(Exports, TwoSampleEstimator):
     lower_: np.ndarray
     upper_: np.ndarray
     regions_: pd.DataFrame
+    crossings_: np.ndarray
     quantiles_: pd.DataFrame
     violation_bound_: float
     violation_ratio_: float
@@ -133,15 +137,25 @@ class DominanceBands(Exports, TwoSampleEstimator):
         return summarise_bands(self.result_)
 
     @overload
-    def plot(self, kind: None = None, *, ax: Canvas = None) -> BandsDisplay: ...
+    def plot(
+        self, kind: None = None, *, ax: Canvas = None, publication: bool = False
+    ) -> BandsDisplay: ...
     @overload
-    def plot(self, kind: Literal["balance"], *, ax: Canvas = None) -> Display: ...
-    def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
+    def plot(
+        self, kind: Literal["balance"], *, ax: Canvas = None, publication: bool = False
+    ) -> Display: ...
+    def plot(
+        self,
+        kind: Literal["balance"] | None = None,
+        *,
+        ax: Canvas = None,
+        publication: bool = False,
+    ) -> Display:
         """Draw the band with its regions, above the quantile differences.
 
         With covariates, `kind="balance"` draws their standardised differences instead.
         """
-        return plot_or_balance(self, BandsDisplay, kind, ax)
+        return display_or_balance(self, BandsDisplay, kind)._draw(ax, publication)
 
     def _table(self) -> pd.DataFrame:
         return self.result_.quantiles.astype(float).rename(
@@ -164,3 +178,8 @@ class DominanceBands(Exports, TwoSampleEstimator):
     def _fit(self, data: FitInput) -> None:
         samples = self._read_samples(setup := self._set_up(), data)
         keep_result(self, find_bands(setup, samples, resolve_seed(self.random_state)))
+
+    def _migrate(self, version: int) -> None:
+        super()._migrate(version)
+        if version < 4 and hasattr(self, "result_"):
+            self.crossings_ = self.result_.crossings

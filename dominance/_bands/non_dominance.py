@@ -27,7 +27,7 @@ from dominance._types import (
     UserLabels,
 )
 from dominance.plot import Display, NonDominanceDisplay
-from dominance.plot._balance import plot_or_balance
+from dominance.plot._balance import display_or_balance
 from dominance.resampling._resampling import Feature, Resampling
 
 
@@ -131,15 +131,25 @@ class NonDominanceTest(Exports, TwoSampleEstimator):
         return summarise_non_dominance(self.result_)
 
     @overload
-    def plot(self, kind: None = None, *, ax: Canvas = None) -> NonDominanceDisplay: ...
+    def plot(
+        self, kind: None = None, *, ax: Canvas = None, publication: bool = False
+    ) -> NonDominanceDisplay: ...
     @overload
-    def plot(self, kind: Literal["balance"], *, ax: Canvas = None) -> Display: ...
-    def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
+    def plot(
+        self, kind: Literal["balance"], *, ax: Canvas = None, publication: bool = False
+    ) -> Display: ...
+    def plot(
+        self,
+        kind: Literal["balance"] | None = None,
+        *,
+        ax: Canvas = None,
+        publication: bool = False,
+    ) -> Display:
         """Draw the first sample's lead in standard errors, with the range and the lead needed.
 
         With covariates, `kind="balance"` draws their standardised differences instead.
         """
-        return plot_or_balance(self, NonDominanceDisplay, kind, ax)
+        return display_or_balance(self, NonDominanceDisplay, kind)._draw(ax, publication)
 
     def _table(self) -> pd.DataFrame:
         names = "null_hypothesis", "statistic", "critical_value", "pvalue", "reject"

@@ -6,13 +6,12 @@ from scipy import special, stats
 
 from dominance._corrections.correction import Correction
 from dominance._curves.moments import CurveReader
-from dominance._samples.samples import Margin, Samples
+from dominance._samples.quantiles import find_quantiles, replace_capped
+from dominance._samples.samples import Samples
 from dominance._standard_errors.spread import Spread
 
 # Points on the ellipse of the two cdfs' errors, by their angle.
 _ANGLES = np.linspace(0, 2 * np.pi, 64, endpoint=False)[:, None]
-# A cdf that reaches a level exactly must not miss it by rounding.
-_HAIR = 1e-12
 
 
 def read_at_quantiles(samples: Samples, levels: np.ndarray) -> tuple[CurveReader, CurveReader]:
@@ -38,7 +37,12 @@ def tabulate_quantiles(
         rank = stats.binom.ppf(chance, size, levels)
         lows.append(find_quantiles(samples, margin, rank / size))
         highs.append(find_quantiles(samples, margin, (rank + 1) / size))
-    first, second = (find_quantiles(samples, margin, levels) for margin in samples.margins)
+        best = highs if samples.outcome.greater_is_better else lows
+        best[-1] = replace_capped(samples, best[-1], np.inf)
+    first, second = (
+        replace_capped(samples, find_quantiles(samples, margin, levels), np.nan)
+        for margin in samples.margins
+    )
     difference = first - second
     with np.errstate(invalid="ignore"):
         lower = (lows[0] - highs[1]).min(axis=0)
@@ -62,13 +66,3 @@ def _points_on_ellipse(samples: Samples, spread: Spread) -> np.ndarray:
     # The points on a tilted ellipse are not symmetric. They go with the samples rather than with
     # their order, so that swapping the samples mirrors the limits.
     return np.asarray(points[::-1]) if samples.lead < 0 else np.hstack([points, points[::-1]])
-
-
-def find_quantiles(samples: Samples, margin: Margin, levels: np.ndarray) -> np.ndarray:
-    """In the user's units, the least value that reaches each level; infinite beyond the data."""
-    if samples.outcome.greater_is_better:
-        atoms = margin.find_atoms((levels - _HAIR) * margin.size)
-    else:
-        atoms = margin.find_atoms((1 - levels + _HAIR) * margin.size, side="right")
-    values = samples.outcome.flip(samples.grid[margin.positions[atoms]]).astype(float)
-    return np.where(levels <= 0, -np.inf, np.where(levels > 1, np.inf, values))

@@ -26,7 +26,7 @@ from dominance._summaries.check import publish_check, summarise_check
 from dominance._summaries.summary import Summary
 from dominance._types import Canvas, NanPolicy, RandomState, Threshold, UserLabels
 from dominance.plot import Display
-from dominance.plot._balance import plot_or_balance
+from dominance.plot._balance import display_or_balance
 from dominance.plot._check import CheckDisplay
 from dominance.resampling._binned import bins_if_large
 from dominance.resampling._resampling import Feature, Resampling
@@ -163,12 +163,18 @@ class NonInferiorityCheck(Exports, TwoSampleEstimator):
         check_is_fitted(self)
         return summarise_check(self.result_)
 
-    def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
+    def plot(
+        self,
+        kind: Literal["balance"] | None = None,
+        *,
+        ax: Canvas = None,
+        publication: bool = False,
+    ) -> Display:
         """Draw both samples, above what decides: the measures' changes, or the share worse.
 
         With covariates, `kind="balance"` draws their standardised differences instead.
         """
-        return plot_or_balance(self, CheckDisplay, kind, ax)
+        return display_or_balance(self, CheckDisplay, kind)._draw(ax, publication)
 
     def _table(self) -> pd.DataFrame:
         first, second = self.labels_

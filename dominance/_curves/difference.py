@@ -91,6 +91,23 @@ class Difference:
         share = gap[cells] / (gap[cells] - gap[cells + 1])
         return np.asarray(knots[cells] + share * (knots[cells + 1] - knots[cells]))
 
+    def changes_of_sign(self) -> np.ndarray:
+        """The user's values at which the two samples' curves cross, rising. A touch is no crossing.
+
+        At first order that is the value at which the new sign begins.
+        """
+        apart = np.flatnonzero(self.values)
+        is_above = self.values[apart] > 0
+        changes = np.flatnonzero(is_above[1:] != is_above[:-1])
+        if self.order == 1:
+            points = self.samples.grid[apart[changes + 1]].astype(float)
+        else:
+            cells = apart[changes]
+            left, right, knots = self.values[cells], self.values[cells + 1], self.knots
+            points = knots[cells] + left / (left - right) * (knots[cells + 1] - knots[cells])
+            points = float(self.axis.origin) + self.axis.unit * points
+        return np.asarray(self.samples.outcome.flip(points)[self.samples.outcome.rising])
+
     def refined(self) -> "Difference":
         """With enough knots for straight lines between them to follow the curve."""
         if self.values.size < 2:

@@ -1,10 +1,12 @@
 """The results that say where, and by how much."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from dominance._curves.difference import observed_difference
 from dominance._decision.setting import Setting
 from dominance._types import Ends
 
@@ -29,6 +31,17 @@ class BandsResult(Setting):
     violation_ratio: float
     violation_ratio_bound: float
     critical_value: float
+    crossings: np.ndarray = field(default_factory=lambda: np.empty(0), repr=False)
+
+    def _named(self) -> Self:
+        better = list(map(self._name_group, self.regions["better"]))
+        return replace(super()._named(), regions=self.regions.assign(better=better))
+
+    def _migrate(self, version: int) -> None:
+        super()._migrate(version)
+        if version < 4:
+            difference = observed_difference(self.distributions.without_rows(), self.order)
+            vars(self)["crossings"] = difference.changes_of_sign()
 
     def _regions_of(self, side: int) -> list[Ends]:
         """The ends of the regions where the first sample (0) or the second (1) is better."""

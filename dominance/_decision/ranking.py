@@ -41,8 +41,24 @@ class Ranking(Stored):
         return self.balance
 
     @property
+    def shown(self) -> pd.DataFrame:
+        """The table for readers. A combined test's statistic would only restate its p-value."""
+        return self.table.drop(columns=["test", *["statistic"] * bool(self.example.parts)])
+
+    @property
+    def rejected_alone(self) -> np.ndarray:
+        """Like `rejected`, but before the correction for the number of tests."""
+        places = {label: place for place, label in enumerate(self.pvalues.index)}
+        rows = self.table[self.table["pvalue"] <= self.example.alpha]
+        rejected = self.rejected.copy()
+        for first, second in zip(rows["first"], rows["second"], strict=True):
+            rejected[places[first], places[second]] = True
+        return rejected
+
+    @property
     def dominates(self) -> pd.DataFrame:
-        relation = self.rejected.T & ~self.rejected
+        """A correction makes rejections rarer, and must not thereby turn a crossing into this."""
+        relation = self.rejected.T & ~self.rejected_alone
         return pd.DataFrame(relation, self.pvalues.index, self.pvalues.columns)
 
     @property

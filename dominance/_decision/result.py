@@ -55,7 +55,8 @@ class DominanceResult(Described):
         Whether the draws were made on bins, and whether they depend on the seed.
     effective_n_samples : tuple of float
         How many independent rows would estimate each cdf as precisely as this design does.
-    n_clusters : int or None
+    n_clusters, n_clusters_with_rows : int or None
+        The whole survey's clusters, and those among them that hold a row of the two samples.
     degrees_of_freedom : float or None
         A survey's: its clusters less its strata. With the finite-sample correction for few units or
         for a persistent series, it is the effective number.
@@ -124,6 +125,7 @@ class DominanceResult(Described):
     finite_sample_corrections: list[FiniteSampleCorrection] = field(
         default_factory=list, repr=False
     )
+    n_clusters_with_rows: int | None = field(default=None, repr=False)
 
     @property
     def null_hypothesis(self) -> str:

@@ -1,15 +1,16 @@
 """What every result says about its question, data and draws."""
 
 import math
-from dataclasses import asdict, dataclass, field, fields
-from typing import cast
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Self, cast
 
 from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._formatting import quote
 from dominance._samples.balance import Balance
+from dominance._samples.outcome import name_group
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
-from dominance._types import Fields, LabelPair, Threshold
+from dominance._types import Fields, LabelPair, Threshold, UserLabel
 from dominance.resampling._plan import WIDENED
 from dominance.resampling._sampler import ResamplingKind
 
@@ -58,6 +59,19 @@ class Described(Stored):
         """The labels, as they stand in a sentence."""
         first, second = map(quote, self.labels)
         return first, second
+
+    def _name_group(self, label: UserLabel) -> str:
+        samples = getattr(self, "distributions", None)
+        return name_group(label, (samples and samples.outcome.group_name) or "group")
+
+    def _named(self) -> Self:
+        """With labels that read well in a sentence: "region 1" for a bare 1.0."""
+        labels, stated = tuple(map(self._name_group, self.labels)), self.finite_sample_corrections
+        if labels == self.labels:
+            return self
+        for spellings in zip(self.quoted_labels, map(quote, labels), strict=True):
+            stated = [replace(c, applies_to=c.applies_to.replace(*spellings)) for c in stated]
+        return replace(self, labels=labels, finite_sample_corrections=stated)  # type: ignore[type-var]
 
     @property
     def question(self) -> str:
@@ -127,6 +141,7 @@ class Setting(Described):
     resampling_kind: ResamplingKind = field(default="bootstrap", repr=False)
     is_binned: bool = field(default=False, repr=False)
     is_random: bool = field(default=True, repr=False)
+    n_clusters_with_rows: int | None = field(default=None, repr=False)
     finite_sample_correction: bool = field(default=True, repr=False)
     finite_sample_corrections: list[FiniteSampleCorrection] = field(
         default_factory=list, repr=False

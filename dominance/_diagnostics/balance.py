@@ -157,6 +157,13 @@ def check_leverage(samples: Samples) -> None:
             Option("pair_ids"),
             ".",
         )
+        if samples.survey.clustered:
+            remedy = Message(
+                "If the clusters lie within a covariate's categories, as classes do within "
+                "schools, give that covariate as the ",
+                Option("clusters"),
+                " too: cluster by school. Otherwise, merge rare categories.",
+            )
         if hidden > _HIDDEN_TO_REFUSE:
             raise ValueError(Message(f"{problem}. ", remedy))
         if hidden > _HIDDEN_TO_WARN:

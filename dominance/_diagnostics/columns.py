@@ -1,7 +1,10 @@
 """Columns that are not what they were passed as."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from dominance._diagnostics.balance import warn_of_strata_as_covariates
 from dominance._diagnostics.blanks import warn_of_blank_covariates, warn_of_uneven_blanks
@@ -29,6 +32,9 @@ _FAR_MORE_VALUES = 4
 _LEVELLED = 0.75
 # Samples that are so many times apart, and do not overlap, are probably in different units.
 _OTHER_UNIT = 100
+# A scaler leaves its targets within this, even in float32. Few rows can meet them by chance.
+_SCALED = 1e-6
+_FEWEST_ROWS_SCALED = 10
 
 
 def warn_of_input(dataset: Dataset, resampling: Resampling) -> None:
@@ -46,6 +52,7 @@ def warn_of_input(dataset: Dataset, resampling: Resampling) -> None:
         )
     _warn_of_frequencies(dataset)
     _warn_of_units(dataset)
+    _warn_of_separate_scaling(dataset)
     warn_of_uneven_blanks(dataset)
     warn_of_blank_covariates(dataset)
     warn_of_strata_as_covariates(dataset)
@@ -110,6 +117,36 @@ def _warn_of_units(dataset: Dataset) -> None:
             "and they do not overlap. If they are in different "
             "units, such as milliseconds and microseconds, convert one of them."
         )
+
+
+def _warn_of_separate_scaling(dataset: Dataset) -> None:
+    """A scaler in a pipeline treats each column on its own, and here the columns are samples."""
+    scalings = (_name_scaling(group.values) for group in dataset.groups)
+    if (scaling := next(scalings)) and all(other == scaling for other in scalings):
+        warn(
+            f"Each sample has {scaling}, so they seem to have been standardised separately. That "
+            "removes their differences in level and spread. Leave the scaler out, or put all the "
+            "values in one column, with a column of groups, and scale that."
+        )
+
+
+def _name_scaling(values: np.ndarray) -> str:
+    """What scikit-learn's StandardScaler, MinMaxScaler or RobustScaler would have left."""
+    if values.size < _FEWEST_ROWS_SCALED or values.dtype.kind != "f":
+        return ""
+    is_near = partial(np.isclose, rtol=0, atol=_SCALED)
+    low, high = values.min(), values.max()
+    if is_near([low, high], [0, 1]).all():
+        # Shares and scores reach both ends too, but seldom just once each.
+        is_once = np.count_nonzero((values == low) | (values == high)) == 2
+        return "a range from 0 to 1" * bool(is_once)
+    if not -values.size < low < 0 < high < values.size or not (values[:_LOOK] % 1).any():
+        return ""
+    if is_near(values.mean(), 0) and is_near([values.std(), values.std(ddof=1)], 1).any():
+        return "a mean of 0 and a standard deviation of 1"
+    is_halved = np.count_nonzero(values < 0) == values.size // 2
+    is_robust = is_halved and is_near(stats.iqr(values), 1)
+    return "a median of 0 and an interquartile range of 1" * bool(is_robust)
 
 
 def _warn_of_frequencies(dataset: Dataset) -> None:

@@ -56,7 +56,9 @@ class DominanceTest(Exports, TwoSampleEstimator):
         check_is_fitted(self)
         return summarise_test(self.result_)
 
-    def plot(self, kind: PlotKind | None = None, *, ax: Canvas = None) -> Display:
+    def plot(
+        self, kind: PlotKind | None = None, *, ax: Canvas = None, publication: bool = False
+    ) -> Display:
         """Draw the fit. Needs the `plot` extra.
 
         Parameters
@@ -66,6 +68,9 @@ class DominanceTest(Exports, TwoSampleEstimator):
             covariates' standardised differences. By default, the curve that this test's statistic
             is read from.
         ax : matplotlib Axes (two for "cdf"), default=None
+        publication : bool, default=False
+            One panel for a journal: linear axes, no title, and legible in greyscale at one
+            column's width. The user's Matplotlib style applies.
 
         Raises
         ------
@@ -75,7 +80,7 @@ class DominanceTest(Exports, TwoSampleEstimator):
             If this fit has no such plot, as with "balance" without covariates.
         """
         check_is_fitted(self)
-        return make_display(self.result_, kind).plot(ax=ax)
+        return make_display(self.result_, kind)._draw(ax, publication)
 
     def _table(self) -> pd.DataFrame:
         return tabulate([self.result_], test=[self.result_.test])

@@ -65,7 +65,7 @@ class Exports(ABC):
         """Called for the table that a paper would print, and its note."""
 
 
-def table_of(fit: Exports, publication: bool = False) -> tuple[pd.DataFrame, str]:
-    """The table, and its note if it has one."""
+def table_of(fit: Exports, publication: bool = False, **layout: bool) -> tuple[pd.DataFrame, str]:
+    """The table, and its note if it has one. Only reports take options for their `layout`."""
     check_is_fitted(fit)
-    return fit._publication() if publication else (fit._table(), "")
+    return fit._publication(**layout) if publication else (fit._table(), "")

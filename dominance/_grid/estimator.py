@@ -193,9 +193,9 @@ class DominanceGrid(HoldsMembers, MultipleTest):
         """A line for each comparison, with the failures on top. It can be pasted as Markdown."""
         return summarise_grid(grid_findings_of(self))
 
-    def plot(self, *, ax: Canvas = None) -> Display:
+    def plot(self, *, ax: Canvas = None, publication: bool = False) -> Display:
         """Draw a forest plot of the changes."""
-        return display_grid(grid_findings_of(self)).plot(ax=ax)
+        return display_grid(grid_findings_of(self))._draw(ax, publication)
 
     def to_html(
         self, path: FilePath | None = None, *, publication: bool = False, notes: Sequence[str] = ()
@@ -213,8 +213,8 @@ class DominanceGrid(HoldsMembers, MultipleTest):
             render_grid_page(findings, list(map(findings_of, findings.fits)), notes), path
         )
 
-    def _publication(self) -> tuple[pd.DataFrame, str]:
-        return publish_grid(self._findings_)
+    def _publication(self, with_errors: bool = True) -> tuple[pd.DataFrame, str]:
+        return publish_grid(self._findings_, with_errors)
 
     def _gather_corrections(self) -> list[FiniteSampleCorrection]:
         return [own for part in self._findings_.corrections() for own in part]

@@ -12,7 +12,6 @@ from dominance._decision.effects import CHANGES, MeasureDifference
 from dominance._measures.measure import choose_centres
 from dominance._multiple.adjusting import adjust_pvalues, reach_level
 from dominance._report.estimator import findings_of
-from dominance._samples.outcome import name_group
 from dominance._stored import Stored
 
 EstimatorKind = Literal["test", "non-dominance", "report", "check"]
@@ -40,11 +39,7 @@ class GridFindings(Stored):
 
     def results(self) -> list[Any]:
         """For each comparison, the result that says how it was made, with labels in words."""
-        results = [(fit.test_ if self.kind == "report" else fit).result_ for fit in self.fits]
-        column = results[0].distributions.outcome.group_name or "group"
-        return [
-            replace(r, labels=tuple(name_group(own, column) for own in r.labels)) for r in results
-        ]
+        return [(fit.test_ if self.kind == "report" else fit).result_._named() for fit in self.fits]
 
     def first_effects(self) -> list[MeasureDifference]:
         """A test has no limits for any measure, so it gets the mean as observed."""

@@ -45,7 +45,8 @@ _URGENCY = {"fail": 0, "inconclusive": 1, "pass": 2, "undecided": 2, False: 2}
 def name_comparisons(keys: pd.DataFrame) -> list[str]:
     """By the columns in which they differ, or else by the first group."""
     columns = [name for name in keys if keys[name].nunique() > 1] or ["first"]
-    words = [[name_group(cell, name) for cell in keys[name].tolist()] for name in columns]
+    nouns = {name: "group" if name == "first" else name for name in columns}
+    words = [[name_group(cell, nouns[name]) for cell in keys[name].tolist()] for name in columns]
     return list(map(", ".join, zip(*words, strict=True)))
 
 
@@ -231,7 +232,7 @@ def summarise_grid(grid: GridFindings) -> Summary:
         title_grid(grid),
         show_grid(grid),
         explain_grid(grid),
-        _publish_effects(grid)[0] if has_measures else "",
+        _publish_effects(grid, with_errors=False)[0] if has_measures else "",
         *(_describe_allowances(grid) if is_suite else ()),
         describe_method_of_grid(grid),
         *list_skipped(grid),
@@ -240,17 +241,17 @@ def summarise_grid(grid: GridFindings) -> Summary:
     )
 
 
-def _publish_effects(grid: GridFindings) -> tuple[pd.DataFrame, str]:
+def _publish_effects(grid: GridFindings, with_errors: bool) -> tuple[pd.DataFrame, str]:
     varying = [name for name in grid.keys if grid.keys[name].nunique() > 1]
     keys = grid.keys[varying].rename(columns={"first": "Group", "outcome": "Outcome"})
-    return publish_differences(list(map(findings_of, grid.fits)), keys)
+    return publish_differences(list(map(findings_of, grid.fits)), keys, with_errors)
 
 
-def publish_grid(grid: GridFindings) -> tuple[pd.DataFrame, str]:
+def publish_grid(grid: GridFindings, with_errors: bool) -> tuple[pd.DataFrame, str]:
     """For reports, the table has all their measures."""
     table, notes = show_grid(grid), [explain_grid(grid)]
     if grid.kind == "report":
-        table, note = _publish_effects(grid)
+        table, note = _publish_effects(grid, with_errors)
         notes = [note, explain_shared_level(grid.fits[0].alpha, grid.n_sharing)]
     notes = [f"{title_grid(grid)}.", *notes, describe_method_of_grid(grid), *list_skipped(grid)]
     if grid.kind == "check":

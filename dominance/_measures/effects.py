@@ -21,7 +21,8 @@ class Effects:
 
     The `drawn` samples may be on bins, or have been moved by a check's margin. `more` has further
     means for the estimator to read, which come last. A change's limits always allow for very small
-    samples. If a verdict rests on them, as `must_decide` says, a difference's do so too.
+    samples. If a verdict rests on them, as `must_decide` says, a difference's do so too, and a
+    percentile beyond the cutoff counts as the cutoff rather than as unknown.
     """
 
     def __init__(
@@ -73,7 +74,7 @@ class Effects:
             found |= linear.corrections
         if self._percentiles:
             observed = [rows[measure] for measure in self._percentiles]
-            limited = limit_percentiles(observed, self._samples, spread, tail)
+            limited = limit_percentiles(observed, self._samples, spread, tail, self._must_decide)
             rows.update(zip(self._percentiles, limited, strict=True))
             found["the limits of the percentiles"] = measure_by_size(spread)
         return rows, [own for subject in found for own in plan.state(found[subject], subject)]

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dominance._bands.quantiles import find_quantiles
 from dominance._decision.effects import POVERTY, MeasureDifference
 from dominance._measures import MEASURE_NAME, MEASURE_RULE
 from dominance._messages import Message, Option
 from dominance._samples.outcome import Outcome
+from dominance._samples.quantiles import find_quantiles
 from dominance._samples.samples import Samples
 
 

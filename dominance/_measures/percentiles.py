@@ -1,14 +1,15 @@
 """Limits for a percentile's difference and change, from each sample's order statistics."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy import special, stats
 
-from dominance._bands.quantiles import find_quantiles
 from dominance._curves.rounding import NOISE
 from dominance._decision.effects import MeasureDifference
 from dominance._measures.ratios import join_for_change
+from dominance._samples.quantiles import find_quantiles, replace_capped
 from dominance._samples.samples import Samples
 from dominance._standard_errors.spread import Spread, square_and_add
 
@@ -23,18 +24,33 @@ _WOODRUFF = 1.96
 
 
 def limit_percentiles(
-    observed: list[MeasureDifference], samples: Samples, spread: Spread, tail: float
+    observed: list[MeasureDifference],
+    samples: Samples,
+    spread: Spread,
+    tail: float,
+    are_capped: bool,
 ) -> list[MeasureDifference]:
-    """The `spread` is that of both cdfs at these percentiles."""
+    """The `spread` is that of both cdfs at these percentiles.
+
+    If they `are_capped`, values beyond a cutoff count as the cutoff. Otherwise they are unknown.
+    """
+
+    def find(levels: np.ndarray) -> np.ndarray:
+        """The last axis but one is for the two samples."""
+        both = [find_quantiles(samples, samples.margins[k], levels[..., k, :]) for k in (0, 1)]
+        values = np.stack(both, axis=-2)
+        return values if are_capped else replace_capped(samples, values, np.inf)
+
     levels = np.array([row.level for row in observed])
     tail = special.ndtr(-spread.plan.critical_value(tail))
     sizes = np.maximum(spread.effective_sizes.round(), 1)
     estimates = np.array([[row.first, row.second] for row in observed]).T
-    low, high = _find_order_statistics(samples, levels, sizes, np.array([tail, 1 - tail]))
+    low, high = _find_order_statistics(find, levels, sizes, np.array([tail, 1 - tail]))
     below, above = np.maximum(estimates - low, 0), np.maximum(high - estimates, 0)
     reach = _WOODRUFF * np.sqrt(levels * (1 - levels) / sizes)
-    low, high = _find_both_quantiles(samples, np.array([levels - reach, levels + reach]))
-    errors = np.where(np.isinf(high - low), np.nan, (high - low) / (2 * _WOODRUFF))
+    ends = find(np.array([levels - reach, levels + reach]))
+    low, high = np.where(np.isinf(ends), np.nan, ends)
+    errors = (high - low) / (2 * _WOODRUFF)
     correlations = spread.shrunk_correlation(_UNMATCHED)
     downs = square_and_add(below[0], above[1], correlations)
     ups = square_and_add(above[0], below[1], correlations)
@@ -42,6 +58,12 @@ def limit_percentiles(
         downs, ups = np.ceil(downs), np.ceil(ups)
     rows = []
     for k, row in enumerate(observed):
+        first, second = replace_capped(samples, estimates[:, k], np.nan).tolist()
+        if np.isnan(first - second) and not are_capped:
+            rows.append(
+                MeasureDifference(row.measure, first, second, np.nan, np.nan, level=row.level)
+            )
+            continue
         row = replace(
             row, lower=float(row.difference - downs[k]), upper=float(row.difference + ups[k])
         )
@@ -90,7 +112,10 @@ def _find_coarse_values(samples: Samples, centre: float, reach: float) -> np.nda
 
 
 def _find_order_statistics(
-    samples: Samples, levels: np.ndarray, sizes: np.ndarray, chances: np.ndarray
+    find: Callable[[np.ndarray], np.ndarray],
+    levels: np.ndarray,
+    sizes: np.ndarray,
+    chances: np.ndarray,
 ) -> np.ndarray:
     """By chance, sample and level: the value that lies above the true quantile with that chance.
 
@@ -99,13 +124,7 @@ def _find_order_statistics(
     chances = chances[:, None, None]
     ranks = stats.binom.ppf(chances, sizes, levels)
     before, upto = stats.binom.cdf([ranks - 1, ranks], sizes, levels)
-    low, high = _find_both_quantiles(samples, np.array([ranks, ranks + 1]) / sizes)
+    low, high = find(np.array([ranks, ranks + 1]) / sizes)
     with np.errstate(invalid="ignore", divide="ignore"):
         between = low + (chances - before) / (upto - before) * (high - low)
     return np.where(np.isinf(low), low, np.where(np.isinf(high), high, between))
-
-
-def _find_both_quantiles(samples: Samples, levels: np.ndarray) -> np.ndarray:
-    """The last axis but one is for the two samples."""
-    both = [find_quantiles(samples, samples.margins[k], levels[..., k, :]) for k in (0, 1)]
-    return np.stack(both, axis=-2)

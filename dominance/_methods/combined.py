@@ -53,7 +53,8 @@ class CombinedTest(HoldsMembers, DominanceTest):
     {shared attributes}
     tests_ : dict
         The fitted parts, by name. `grid_`, `curve_`, `contact_set_` and the plots are those of
-        the part with the smallest p-value. `statistic_` is minus that p-value's base-10 logarithm.
+        the part with the smallest p-value. `statistic_` is minus that p-value's base-10 logarithm,
+        and summaries show the p-value itself.
 
     See Also
     --------

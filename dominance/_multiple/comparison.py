@@ -116,7 +116,12 @@ class DominanceComparison(HoldsMembers, MultipleTest):
         return summarise_comparison(results, reverses, self.verdicts_, self.results_)
 
     def plot(
-        self, kind: PlotKind | None = None, *, test: str | None = None, ax: Canvas = None
+        self,
+        kind: PlotKind | None = None,
+        *,
+        test: str | None = None,
+        ax: Canvas = None,
+        publication: bool = False,
     ) -> Display:
         """Plot the verdict of the test of this name; by default, the first with a contact set."""
         check_is_fitted(self)
@@ -127,7 +132,7 @@ class DominanceComparison(HoldsMembers, MultipleTest):
             raise ValueError(f"test must be one of {list(self.tests_)}; got {test!r}.")
         return make_display(
             self.tests_[test].result_, kind, self.reversed_tests_[test].result_
-        ).plot(ax=ax)
+        )._draw(ax, publication)
 
     def _publication(self) -> tuple[pd.DataFrame, str]:
         both = zip(self.tests_.values(), self.reversed_tests_.values(), strict=True)

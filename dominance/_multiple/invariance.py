@@ -121,14 +121,19 @@ class InvarianceCheck(MultipleTest):
         return summarise_invariance(results, self.invariant_, self.skipped_, self.results_)
 
     def plot(
-        self, kind: PlotKind | None = None, *, transform: str | None = None, ax: Canvas = None
+        self,
+        kind: PlotKind | None = None,
+        *,
+        transform: str | None = None,
+        ax: Canvas = None,
+        publication: bool = False,
     ) -> Display:
         """Plot the test under the transform of this name; by default, under none."""
         check_is_fitted(self)
         transform = _IDENTITY if transform is None else transform
         if transform not in self.tests_:
             raise ValueError(f"transform must be one of {list(self.tests_)}; got {transform!r}.")
-        return self.tests_[transform].plot(kind, ax=ax)
+        return self.tests_[transform].plot(kind, ax=ax, publication=publication)
 
     def _publication(self) -> tuple[pd.DataFrame, str]:
         results = [test.result_ for test in self.tests_.values()]

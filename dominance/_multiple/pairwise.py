@@ -37,7 +37,7 @@ from dominance._summaries.several import (
     describe_ranking_corrections,
     summarise_ranking,
 )
-from dominance._summaries.single import remark_on_tail
+from dominance._summaries.single import describe_columns, remark_on_tail
 from dominance._summaries.summary import Summary
 from dominance._types import (
     Canvas,
@@ -49,7 +49,7 @@ from dominance._types import (
     UserLabels,
 )
 from dominance.plot import Display, PairwiseDisplay
-from dominance.plot._balance import plot_or_balance
+from dominance.plot._balance import display_or_balance
 from dominance.resampling._progress import Progress
 from dominance.resampling._resampling import Resampling
 
@@ -84,7 +84,7 @@ class PairwiseDominance(MultipleTest):
         Adjusted p-values for the null that the row's group dominates the column's; NaN if untested.
     undominated_ : list
         The groups that no other dominates. A dominates B here if "B dominates A" is rejected
-        and "A dominates B" is not.
+        after the correction, and "A dominates B" is not rejected even before it.
     dominates_ : DataFrame
         That relation, as booleans: row dominates column.
     maximality_pvalue_ : float
@@ -147,34 +147,39 @@ class PairwiseDominance(MultipleTest):
         return tags
 
     def summary(self) -> Summary:
-        """The table, which groups dominate which, and the undominated ones."""
+        """The groups in order, which dominate which, and the table of tests."""
         check_is_fitted(self)
         return summarise_ranking(self._ranking_, self.undominated_)
 
     @overload
-    def plot(self, kind: None = None, *, ax: Canvas = None) -> PairwiseDisplay: ...
+    def plot(
+        self, kind: None = None, *, ax: Canvas = None, publication: bool = False
+    ) -> PairwiseDisplay: ...
     @overload
-    def plot(self, kind: Literal["balance"], *, ax: Canvas = None) -> Display: ...
-    def plot(self, kind: Literal["balance"] | None = None, *, ax: Canvas = None) -> Display:
+    def plot(
+        self, kind: Literal["balance"], *, ax: Canvas = None, publication: bool = False
+    ) -> Display: ...
+    def plot(
+        self,
+        kind: Literal["balance"] | None = None,
+        *,
+        ax: Canvas = None,
+        publication: bool = False,
+    ) -> Display:
         """Draw the matrix of adjusted p-values or, with covariates, their "balance"."""
-        return plot_or_balance(self, PairwiseDisplay, kind, ax)
+        return display_or_balance(self, PairwiseDisplay, kind)._draw(ax, publication)
 
     def _publication(self) -> tuple[pd.DataFrame, str]:
         ranking = self._ranking_
-        sizes = ", ".join(
-            f"{n:,} ({group})" for group, n in ranking.groups[["group", "size"]].to_numpy()
-        )
+        names = map(ranking.example._name_group, self.labels_)
+        sizes = ", ".join(map("{:,} ({})".format, ranking.groups["size"], names))
         kind = "matched" if ranking.example.paired else "not paired"
-        about = f"{ranking.example.test} test, {ranking.correction} correction. "
-        about += f"Sample sizes: {sizes}, {kind}."
-        about += "".join(
-            f" {name}: {fact}." for name, fact in describe_ranking_balance(ranking).items()
-        )
-        table, corrections = (
-            self.results_.drop(columns="test"),
-            describe_ranking_corrections(ranking),
-        )
-        return publish_tests(table, [ranking.example], about, corrections)
+        facts = describe_columns(ranking.example) | {"Sample sizes": f"{sizes}, {kind}"}
+        facts |= describe_ranking_balance(ranking)
+        about = f"{ranking.example.test} test, {ranking.correction} correction."
+        about += "".join(f" {name}: {fact}." for name, fact in facts.items())
+        corrections = describe_ranking_corrections(ranking)
+        return publish_tests(ranking.shown, [ranking.example], about, corrections)
 
     def _gather_corrections(self) -> list[FiniteSampleCorrection]:
         return [own for part in self._ranking_.corrections_by_test() for own in part]
@@ -247,6 +252,9 @@ class PairwiseDominance(MultipleTest):
             balance=dataset.balance,
             corrections=tuple(corrections),
         )
+        self._keep_relations()
+
+    def _keep_relations(self) -> None:
         self.dominates_ = self._ranking_.dominates
         self.maximality_pvalue_ = self._ranking_.maximality_pvalue
         beaten = self.dominates_.to_numpy().any(axis=0)
@@ -258,7 +266,8 @@ class PairwiseDominance(MultipleTest):
             names = "_sizes_", "_rejected_", "_correction_", "_example_"
             groups, *others = (self.__dict__.pop(name) for name in names)
             self._ranking_ = Ranking(self.results_, groups, self.pvalues_, *others)
-            self.maximality_pvalue_ = self._ranking_.maximality_pvalue
+        if version < 4 and hasattr(self, "results_"):
+            self._keep_relations()
 
 
 def _list_pairs(labels: list[UserLabel], reference: UserLabel) -> list[tuple[int, int]]:

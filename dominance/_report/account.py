@@ -29,6 +29,7 @@ from dominance._report.table import choose_power, choose_rows, explain_differenc
 from dominance._summaries.balance import name_covariates
 from dominance._summaries.bands import name_limits, name_measure
 from dominance._summaries.effects import describe_effect
+from dominance._summaries.single import name_rows
 from dominance._summaries.summary import Summary
 
 # Up to this share of a sample is remarked on, if it lies so many of the other's ranges beyond it.
@@ -98,9 +99,9 @@ def state_finding(findings: Findings, labels: list[str]) -> str:
     sides, test = findings.better_sides, findings.test
     measure = f", by the {name_measure(test).rpartition(' ')[0]}" if test.order > 1 else ""
     if len(sides) == 2:
-        return f"Neither {labels[0]} nor {labels[1]} is better everywhere{measure}"
+        return f"Neither sample is better everywhere{measure}"
     if not sides:
-        return f"Neither {labels[0]} nor {labels[1]} is shown to be better{measure}"
+        return f"Neither sample is shown to be better{measure}"
     extent = "throughout" if findings.is_better_throughout(sides[0]) else "in part"
     return f"{labels[sides[0]]} is better than {labels[1 - sides[0]]} {extent}{measure}"
 
@@ -145,7 +146,9 @@ def _name_question(findings: Findings) -> str:
 
 def _describe_change(findings: Findings) -> str:
     """That of the first measure, unless that is a mean which a very long tail makes unreliable."""
-    row, *others = choose_rows(findings)
+    if not (rows := choose_rows(findings)):
+        return ""
+    row, *others = rows
     if not findings.asked and any(
         c.reason == VERY_LONG_TAIL for c in findings.measures_corrections
     ):
@@ -189,9 +192,10 @@ def _describe_superiority(findings: Findings) -> str:
     assert found is not None
     estimate, lower, upper = format_percents_alike([found.estimate, found.lower, found.upper])
     limits = f" ({name_limits(findings.test)} {lower} to {upper})"
+    one = "member" if findings.samples.is_weighted else "row"
     sentence = (
-        f"A random row of {first} is better than an unrelated random row of {second} with a chance "
-        f"of {estimate}{limits if found.upper - found.lower < 1 else ''}, counting a tie as half"
+        f"A random {one} of {first} is better than an unrelated random {one} of {second} with a "
+        f"chance of {estimate}{limits * (found.upper - found.lower < 1)}, counting a tie as half"
     )
     if len(findings.better_sides) == 2:
         return f"{sentence}; as each is better somewhere, that does not say which to prefer."
@@ -305,7 +309,8 @@ def _largest_lead(findings: Findings, side: int) -> str:
     assert bands is not None
     bound = max(bands.violation_bound if side else bands.reverse_violation_bound, 0)
     if bands.order == 1:
-        return f"up to {format_upper_bound(100 * min(bound, 1))} rows in 100 at some threshold"
+        share = format_upper_bound(100 * min(bound, 1))
+        return f"up to {share}% of the {name_rows(bands)} at some threshold"
     # The curve of order s is a mean of powers, divided by (s - 1)!.
     size = format_upper_bound(bound * math.factorial(bands.order - 1))
     return f"up to {size} in the {name_measure(bands)} some threshold"

@@ -167,9 +167,10 @@ class DominanceReport(Exports, TwoSampleEstimator):
         kind: Literal["bands", "pp", "cdf", "null", "balance"] | None = None,
         *,
         ax: Canvas = None,
+        publication: bool = False,
     ) -> Display:
         """Draw the "bands" (the default), the test's "pp", "cdf" or "null", or the "balance"."""
-        return plot_findings(findings_of(self), kind, ax)
+        return plot_findings(findings_of(self), kind, ax, publication)
 
     def to_html(
         self, path: FilePath | None = None, *, notes: Sequence[str] = (), publication: bool = False
@@ -192,10 +193,10 @@ class DominanceReport(Exports, TwoSampleEstimator):
     def _table(self) -> pd.DataFrame:
         return self.effects_
 
-    def _publication(self) -> tuple[pd.DataFrame, str]:
+    def _publication(self, with_errors: bool = True) -> tuple[pd.DataFrame, str]:
         findings = findings_of(self)
         assert findings.bands is not None
-        table, note = publish_differences([findings])
+        table, note = publish_differences([findings], pd.DataFrame(index=[0]), with_errors)
         is_on = self.bands_.result_.finite_sample_correction
         corrections = describe_corrections([findings.measures_corrections], is_on)
         return table, f"{note} {describe_method(findings.bands, corrections=corrections)}"

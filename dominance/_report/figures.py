@@ -13,7 +13,9 @@ from dominance.plot._kinds import make_display
 from dominance.plot._text import cite
 
 
-def plot_findings(findings: Findings, kind: str | None, ax: Canvas) -> Display:
+def plot_findings(
+    findings: Findings, kind: str | None, ax: Canvas, publication: bool = False
+) -> Display:
     """Any figure of the outcome has the finding as its title."""
     check_choice("kind", kind or "bands", ["bands", "pp", "cdf", "null", "balance"])
     if kind in (None, "bands"):
@@ -23,14 +25,14 @@ def plot_findings(findings: Findings, kind: str | None, ax: Canvas) -> Display:
     display._title = state_finding(findings, list(map(cite, findings.test.labels)))
     if findings.test.adjustment is not None:
         display._title += ", after adjustment"
-    return display.plot(ax=ax)
+    return display._draw(ax, publication)
 
 
 def _display_band(findings: Findings) -> Display:
     assert findings.bands is not None
     display = BandsDisplay(findings.bands)
     rows = [row for row in findings.differences if row.level is not None]
-    columns = ["level", "difference", "lower", "upper"]
+    columns = ["level", "first", "second", "difference", "lower", "upper"]
     display._percentiles = pd.DataFrame({c: [getattr(row, c) for row in rows] for c in columns})
     # In these two cases the text's range does not come from the band, and the figure follows it.
     display._stated_ranges = [

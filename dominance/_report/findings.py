@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self, cast
+from typing import Literal, Self, cast
 
 from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.bands import BandsResult, NonDominanceResult
 from dominance._decision.effects import MeasureDifference
 from dominance._decision.result import DominanceResult
-from dominance._formatting import quote
 from dominance._report.superiority import Superiority
-from dominance._samples.outcome import name_group
 from dominance._samples.samples import Samples
 from dominance._stored import Stored
-from dominance._types import Ends
+from dominance._types import Ends, Fields
 
 Finding = Literal[
     "crossing",
@@ -23,6 +21,7 @@ Finding = Literal[
     "second better in part",
     "undecided",
 ]
+_RESULTS = "test", "reversed_test", "non_dominance", "bands"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +59,7 @@ class Findings(Stored):
 
     def corrections_by_part(self) -> list[Sequence[FiniteSampleCorrection]]:
         """The finite-sample corrections of each test and set of limits that the report rests on."""
-        results = filter(None, [self.test, self.reversed_test, self.non_dominance, self.bands])
+        results = filter(None, (getattr(self, name) for name in _RESULTS))
         parts: list[Sequence[FiniteSampleCorrection]]
         parts = [result.finite_sample_corrections for result in results]
         return [*parts, self.measures_corrections] if self.differences else parts
@@ -95,28 +94,6 @@ class Findings(Stored):
 
     def named(self) -> Self:
         """With labels that read well in a sentence: "region 1" for a bare 1.0."""
-        column = self.samples.outcome.group_name or "group"
-        names = {label: name_group(label, column) for label in self.test.labels}
-
-        def rename(result: Any) -> Any:
-            if result is None:
-                return None
-            stated = result.finite_sample_corrections
-            for label in result.labels:
-                spellings = quote(label), quote(names[label])
-                stated = [replace(c, applies_to=c.applies_to.replace(*spellings)) for c in stated]
-            labels = tuple(names[label] for label in result.labels)
-            return replace(result, labels=labels, finite_sample_corrections=stated)
-
-        bands = rename(self.bands)
-        if bands is not None:
-            better = [names[label] for label in bands.regions["better"]]
-            bands = replace(bands, regions=bands.regions.assign(better=better))
-        return replace(
-            self,
-            test=rename(self.test),
-            reversed_test=rename(self.reversed_test),
-            non_dominance=rename(self.non_dominance),
-            bands=bands,
-            follow_up=None if self.follow_up is None else self.follow_up.named(),
-        )
+        parts = {name: getattr(self, name) for name in _RESULTS}
+        named: Fields = {name: part._named() for name, part in parts.items() if part}
+        return replace(self, **named, follow_up=self.follow_up and self.follow_up.named())

@@ -8,7 +8,7 @@ from dominance._formatting import (
 )
 from dominance._report.findings import Findings
 from dominance._report.leads import Lead
-from dominance._summaries.bands import name_measure
+from dominance._summaries.bands import name_measure, show_patches, show_region
 
 # A lead that lies within this share of the rows at either end is said to be in that tail.
 _TAIL = 0.25
@@ -21,7 +21,7 @@ def describe_lead(findings: Findings, lead: Lead) -> str:
         return f"{example[0].upper()}{example[1:]}."
     where = show_lead_range(findings, lead)
     if lead.is_located:
-        return f"{better} is better {where}: {example}."
+        return f"{better} is better {where}: {example}.{_add_other_regions(findings, lead)}"
     return (
         f"{better} is better somewhere, though the data cannot say exactly where. It looks best "
         f"{where}: {example}."
@@ -29,14 +29,17 @@ def describe_lead(findings: Findings, lead: Lead) -> str:
 
 
 def show_lead_range(findings: Findings, lead: Lead) -> str:
-    samples = findings.samples
-    if lead.start == lead.stop < samples.grid.size - 1 and findings.test.order == 1:
-        # The lead is in how the rows divide between this value and the next.
-        values = samples.grid[lead.start : lead.start + 2][samples.outcome.rising]
-        low, high = map(samples.outcome.show, values)
-        if low != high:
-            return f"between {low} and {high}"
-    return samples.outcome.show_range(*lead.ends)
+    if findings.is_better_throughout(lead.side) and lead.start < lead.stop:
+        return findings.samples.outcome.show_range(*lead.ends)
+    return show_region(findings.samples, findings.test.order, lead.ends)
+
+
+def _add_other_regions(findings: Findings, lead: Lead) -> str:
+    """The figure marks them too, unless it marks the range on which dominance is established."""
+    others = [ends for ends in findings.regions_of(lead.side) if ends != lead.ends]
+    if not others or findings.is_better_throughout(lead.side):
+        return ""
+    return f" It is also better {show_patches(findings.samples, findings.test.order, others)}."
 
 
 def _give_example(findings: Findings, lead: Lead) -> str:
@@ -98,7 +101,7 @@ def _locate(findings: Findings, lead: Lead) -> str:
     if not samples.outcome.greater_is_better:
         start, stop = 1 - stop, 1 - start
     if stop - start > 0.5:
-        return "for most rows"
+        return "for most of the population" if samples.is_weighted else "for most rows"
     if stop <= _TAIL or start >= 1 - _TAIL:
         end, share = ("lowest", stop) if stop <= _TAIL else ("highest", 1 - start)
         percent = format_upper_bound(100 * share, digits=2 if share > 0.1 else 1)

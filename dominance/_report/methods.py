@@ -1,11 +1,11 @@
 """The report's methods paragraph, which a paper could quote."""
 
-from dominance._decision.setting import Described
+from dominance._decision.result import DominanceResult
+from dominance._decision.setting import Setting
 from dominance._report.findings import Findings
 from dominance._summaries.bands import format_confidence
 from dominance._summaries.corrections import describe_corrections
-from dominance._summaries.single import describe_data, format_level
-from dominance._summaries.tables import format_pvalue
+from dominance._summaries.single import describe_data, format_level, is_survey, state_pvalue
 
 _FIRST_ORDER_TEST = "the modified Wilcoxon-Mann-Whitney test (Beare and Clarke)"
 _HIGHER_ORDER_TEST = "the test of Donald and Hsu (2016)"
@@ -55,8 +55,8 @@ def _describe_tests(findings: Findings) -> list[str]:
         name += " with this package's finite-sample correction"
     sentences = [
         f"At {test.question}, {name}, with {_describe_draws(test)}, gives "
-        f"p = {format_pvalue(test.pvalue)} for the null that {first} dominates {second}, and "
-        f"p = {format_pvalue(reverse.pvalue)} for the null that {second} dominates {first}."
+        f"{state_pvalue(test)} for the null that {first} dominates {second}, and "
+        f"{state_pvalue(reverse)} for the null that {second} dominates {first}."
     ]
     if established is not None and len(findings.better_sides) < 2:
         low, high = established.range
@@ -65,12 +65,16 @@ def _describe_tests(findings: Findings) -> list[str]:
             where = f"at some threshold {where}"
         sentences.append(
             "The test of Davidson and Duclos (2013) gives "
-            f"p = {format_pvalue(established.pvalue)} for the null that "
+            f"{state_pvalue(established)} for the null that "
             f"{established.quoted_labels[0]} fails to be better {where}."
         )
     return sentences
 
 
-def _describe_draws(result: Described) -> str:
+def _describe_draws(result: DominanceResult | Setting) -> str:
     count = f"{result.n_draws:,}" if result.is_random else f"all {result.n_draws:,}"
-    return f"{count} {'binned ' if result.is_binned else ''}{_DRAWS[result.resampling_kind]}"
+    kind = result.resampling_kind
+    draws = _DRAWS["bootstrap" if kind == "survey" and not is_survey(result) else kind]
+    if draws == _DRAWS["bootstrap"] and result.paired:
+        draws += " of the pairs"
+    return f"{count} {'binned ' if result.is_binned else ''}{draws}"

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 import pandas as pd
 
@@ -13,8 +14,10 @@ from dominance._report.findings import Findings
 from dominance._samples.outcome import Outcome
 from dominance._summaries.bands import format_confidence, name_limits
 from dominance._summaries.effects import (
+    is_hidden,
     is_idle_percentile,
     name_effect,
+    remark_on_interpolation,
     show_changes,
     show_differences_of,
     show_interval,
@@ -41,16 +44,17 @@ def show_differences(findings: Findings, power: int) -> pd.DataFrame:
 
 def choose_rows(findings: Findings) -> list[MeasureDifference]:
     """Those that were asked for, or else the usual ones that say something."""
-    if findings.asked:
-        return list(findings.asked)
-    rows = findings.differences
+    outcome = findings.samples.outcome
+    if asked := [row for row in findings.asked if not is_hidden(row, outcome)]:
+        return asked
+    rows = [row for row in findings.differences if not is_hidden(row, outcome)]
 
     def says_nothing(row: MeasureDifference, later: Sequence[MeasureDifference]) -> bool:
         if row.is_share:
             return any(_are_mirrored(row, other) for other in later if other.is_share)
         return is_idle_percentile(row, findings.samples)
 
-    return [row for k, row in enumerate(rows) if not says_nothing(row, rows[k + 1 :])] or [*rows]
+    return [row for k, row in enumerate(rows) if not says_nothing(row, rows[k + 1 :])] or rows
 
 
 def _are_mirrored(one: MeasureDifference, other: MeasureDifference) -> bool:
@@ -61,7 +65,7 @@ def _are_mirrored(one: MeasureDifference, other: MeasureDifference) -> bool:
 
 def choose_power(findings: Findings) -> int:
     """Very small values are shown in a unit of their own: ten to this multiple of 3."""
-    amounts = [(row.first, row.second) for row in findings.effects if not row.is_share]
+    amounts = [(row.first, row.second) for row in choose_rows(findings) if not row.is_share]
     sizes = [abs(amount) for pair in amounts for amount in pair if amount]
     if not sizes or (typical := statistics.median(sizes)) >= _VERY_SMALL:
         return 0
@@ -106,11 +110,14 @@ def explain_differences(
         sentences.append("Percentiles differ by steps on the scale.")
     if any(outcome.cutoff is not None for outcome in outcomes):
         sentences.append("Values better than the cutoff count as the cutoff.")
+    if any(is_hidden(row, own.samples.outcome) for own in reports for row in own.effects):
+        sentences.append("Percentiles at or beyond the cutoff are left out.")
     if test.adjustment is not None:
         sentences.append("All figures are adjusted for the covariates.")
-    elif findings.samples.first.cdf.dtype.kind == "f":
+    elif findings.samples.is_weighted:
         sentences.append("All figures are weighted.")
     if any(row.level == 0.5 and not row.has_limits for row in rows):
         fewest = min(min(own.test.n_samples) for own in reports)
         sentences.append(f"{fewest:,} values are too few to give limits for a median.")
-    return " ".join(sentences)
+    remarks = (remark_on_interpolation(choose_rows(own), own.samples, own.test) for own in reports)
+    return " ".join([*sentences, *islice(filter(None, remarks), 1)])

@@ -57,6 +57,10 @@ class Outcome:
         """From the package's values to the user's, or back."""
         return values if self.greater_is_better else 0 - values
 
+    def hides(self, value: Threshold) -> bool:
+        """Whether one of the user's values stands for all those at or beyond the cutoff."""
+        return self.cutoff is not None and not self.flip(value) < self.line
+
     def category_near(self, value: Threshold) -> Threshold:
         """The category that is nearest to one of the user's values."""
         assert self.categories is not None

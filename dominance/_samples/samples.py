@@ -10,7 +10,7 @@ import numpy as np
 from dominance._samples.adjustment import Adjustment
 from dominance._samples.balance import Balance
 from dominance._samples.outcome import Outcome
-from dominance._types import Fields, LabelPair, UserLabel
+from dominance._types import Ends, Fields, LabelPair, UserLabel
 
 Value = TypeVar("Value")
 
@@ -158,6 +158,10 @@ class Samples:
         return self.first.size, self.second.size
 
     @property
+    def is_weighted(self) -> bool:
+        return self.first.cdf.dtype.kind == "f"
+
+    @property
     def joint_size(self) -> float:
         """The paper's T = n1 n2 / (n1 + n2)."""
         return self.first.size * self.second.size / sum(self.sizes)
@@ -292,6 +296,16 @@ class Samples:
     def transformed(self, grid: np.ndarray, outcome: Outcome) -> "Samples":
         """The same ranks at other, strictly increasing values."""
         return replace(self, grid=grid, outcome=outcome, origin=self.origin or self)
+
+    def until_next_value(self, ends: Ends) -> Ends:
+        """A range of the user's values, taken on to the next better one.
+
+        A share at a value or worse stays as it is until then, and so does a lead at first order.
+        """
+        worse, better = sorted(map(self.outcome.flip, ends))
+        place = min(int(np.searchsorted(self.grid, better, side="right")), self.grid.size - 1)
+        low, high = sorted(map(self.outcome.flip, (worse, self.grid[place])))
+        return low, high
 
     def without_rows(self) -> "Samples":
         """Just the two distributions: what a fitted test keeps for its plots."""

@@ -20,6 +20,7 @@ from dominance._summaries.effects import (
     describe_effect,
     is_idle_percentile,
     name_effect,
+    remark_on_interpolation,
     show_changes,
     show_differences_of,
     show_interval,
@@ -41,11 +42,13 @@ _STANDINGS = {"within": "within", "beyond": "BEYOND", "open": "undecided"}
 
 
 def summarise_check(result: CheckResult) -> Summary:
+    result = result._named()
     return Summary.compose(
         f"Non-inferiority check: {result.verdict.upper()}",
         _describe_change(result),
         _state_claim(result),
         _show_effects(result),
+        remark_on_interpolation([row for row, _ in list_effects(result)], result.unmoved, result),
         f"Allowed: {describe_allowed(result)}",
         "" if result.tolerance == 1 else f"Found: {_describe_found(result)}",
         _locate_gap(result),
@@ -262,7 +265,7 @@ def _show_sizes(result: CheckResult, sizes: tuple[int, int], is_rough: bool = Fa
 
 
 def publish_check(result: CheckResult) -> tuple[pd.DataFrame, str]:
-    lower, upper = show_limits(result)
+    lower, upper = show_limits(result := result._named())
     figures = {
         "Margin": show_margin(result),
         "Tolerance": show_tolerance(result),

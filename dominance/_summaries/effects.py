@@ -1,26 +1,62 @@
 """Measures and their changes, in a sentence or in a table's cells."""
 
+from collections.abc import Sequence
+from itertools import product
+from typing import cast
+
+import numpy as np
+
 from dominance._decision.effects import POVERTY, MeasureDifference
-from dominance._decision.setting import Described
+from dominance._decision.setting import Described, name_side
 from dominance._formatting import format_alike, format_amount, format_percent
 from dominance._samples.outcome import Outcome
+from dominance._samples.quantiles import find_quantiles
 from dominance._samples.samples import Samples
 from dominance._summaries.bands import format_confidence, show_pair
 
 _ORDINAL_ENDINGS = {"1": "st", "2": "nd", "3": "rd"}
+# Two definitions of a percentile differ enough to mention beyond this many standard errors.
+_NOTICEABLE = 0.5
 
 
 def name_effect(row: MeasureDifference, outcome: Outcome) -> str:
     """The measure as a reader would call it."""
-    if row.measure == "mean" and outcome.cutoff is not None:
-        return "capped mean"
-    if row.measure in POVERTY:
-        return row.measure.replace("_", " ")
-    if row.level is None or not row.measure.startswith("p"):
-        return row.measure
-    number = row.measure[1:]
-    is_teen = number[-2:-1] == "1"
-    return f"{number}{'th' if is_teen else _ORDINAL_ENDINGS.get(number[-1], 'th')} percentile"
+    name = row.measure.replace("_", " ") if row.measure in POVERTY else row.measure
+    if row.level is not None and name.startswith("p"):
+        ending = "th" if name[-2] == "1" else _ORDINAL_ENDINGS.get(name[-1], "th")
+        name = f"{name[1:]}{ending} percentile"
+    if outcome.cutoff is None:
+        return name
+    if name == f"share at {(line := outcome.show(outcome.line))}":
+        return f"share at or {name_side(not outcome.greater_is_better)} {line}"
+    return f"capped {name}" if name == "mean" or is_hidden(row, outcome) else name
+
+
+def is_hidden(row: MeasureDifference, outcome: Outcome) -> bool:
+    """Whether it is a percentile that lies at or beyond the cutoff in either sample."""
+    return row.level is not None and any(map(outcome.hides, (row.first, row.second)))
+
+
+def remark_on_interpolation(
+    rows: Sequence[MeasureDifference], samples: Samples | None, result: Described
+) -> str:
+    """If a reader who checks a percentile with NumPy's default would find another value."""
+    if samples is None or samples.is_weighted or samples.outcome.categories is not None:
+        return ""
+    for row, side in product((row for row in rows if row.level is not None), (0, 1)):
+        margin, ours = samples.margins[side], (row.first, row.second)[side]
+        place, rest = divmod(cast(float, row.level) * (margin.size - 1), 1)
+        low, high = find_quantiles(samples, margin, (place + np.array([0.5, 1.5])) / margin.size)
+        usual = low + rest * (high - low) if rest else low
+        error = np.nan_to_num((row.first_error, row.second_error)[side])
+        if abs(usual - ours) > _NOTICEABLE * error and not samples.outcome.hides(high):
+            shown = format_alike([ours, usual], ours - usual)
+            return (
+                "A percentile is the least value that so large a share is at or below. So the "
+                f"{name_effect(row, samples.outcome)} of {result.quoted_labels[side]} is "
+                f"{shown[0]}, where interpolating, as NumPy does, gives {shown[1]}."
+            )
+    return ""
 
 
 def is_idle_percentile(row: MeasureDifference, samples: Samples) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from dominance._decision.ranking import Ranking
@@ -9,8 +10,10 @@ from dominance._decision.result import DominanceResult
 from dominance._decision.setting import name_order
 from dominance._summaries.balance import describe_balance
 from dominance._summaries.corrections import describe_corrections, state_corrections
+from dominance._summaries.publication import SMALLEST_PVALUE, list_hypotheses, show_statistics
 from dominance._summaries.single import (
     advise_on_tails,
+    describe_columns,
     describe_data,
     describe_draws,
     explain_null,
@@ -18,7 +21,7 @@ from dominance._summaries.single import (
     remark_on_tail,
 )
 from dominance._summaries.summary import Summary
-from dominance._summaries.tables import format_pvalue
+from dominance._summaries.tables import Figure, format_number, format_pvalue
 from dominance._types import UserLabels
 
 Results = Mapping[str, DominanceResult]
@@ -48,6 +51,8 @@ def summarise_comparison(
     verdicts: Mapping[str, str],
     table: pd.DataFrame,
 ) -> Summary:
+    results, reversed_results = _name_all(results), _name_all(reversed_results)
+    rows = [own[name] for name in results for own in (results, reversed_results)]
     readings: dict[str, list[str]] = {}
     for name, result in results.items():
         reading = _READINGS[verdicts[name]].format(*result.labels)
@@ -66,11 +71,11 @@ def summarise_comparison(
     orders = " and ".join(dict.fromkeys(r.question for r in results.values()))
     return Summary.compose(
         f"Stochastic dominance of {lead.labels[0]} and {lead.labels[1]}, {orders}",
-        _name_columns(lead) | describe_data(lead) | describe_draws(lead),
+        describe_data(lead) | describe_draws(lead),
         state_corrections(*results.values(), *reversed_results.values()),
         "Each row tests its null hypothesis; a small p-value is evidence against it.",
         _explain_inequality(results.values()),
-        _for_display(table, "test", "null_hypothesis", "statistic", "pvalue", "reject"),
+        *_for_display(table, rows, "test", "null_hypothesis", "statistic", "pvalue", "reject"),
         "" if len(set(verdicts.values())) == 1 else disagreement,
         *conclusions,
         advise_on_tails(
@@ -85,6 +90,7 @@ def summarise_comparison(
 def summarise_invariance(
     results: Results, is_invariant: bool, skipped: Mapping[str, str], table: pd.DataFrame
 ) -> Summary:
+    results = _name_all(results)
     lead = next(iter(results.values()))
     rejecting = [str(name) for name, result in results.items() if result.reject]
     others = [str(name) for name, result in results.items() if not result.reject]
@@ -112,7 +118,7 @@ def summarise_invariance(
         explain_null(lead),
         describe_data(lead) | describe_draws(lead),
         state_corrections(*results.values()),
-        _for_display(table, "transform", "statistic", "pvalue", "reject"),
+        *_for_display(table, [*results.values()], "transform", "statistic", "pvalue", "reject"),
         "\n".join(f"Skipped {name}: {reason}." for name, reason in skipped.items()),
         reading,
         "" if lead.reject else advise_on_tails([remark_on_tail(lead)]),
@@ -120,22 +126,36 @@ def summarise_invariance(
 
 
 def summarise_ranking(ranking: Ranking, undominated: UserLabels) -> Summary:
-    result = ranking.example
+    result, dominates = ranking.example, ranking.dominates
+    name = result._name_group
+    order, groups = _put_in_order(ranking)
     relations = [
-        f"{label} may dominate {', '.join(map(str, row.index[row]))}."
-        for label, row in ranking.dominates.iterrows()
+        f"{name(label)} may dominate {', '.join(map(name, row.index[row]))}."
+        for label, row in dominates.iloc[order, order].iterrows()
         if row.any()
     ]
     caveat = (
-        'Below, "A may dominate B" means that the reverse was rejected, and that this was not. '
-        "It does not establish that A dominates B, and a small group may be undominated only "
-        "for lack of evidence. DominanceReport, or the report command, can establish it."
+        '"A may dominate B" means that the reverse was rejected after the correction, and that '
+        "this was not rejected even before it. It does not establish that A dominates B, and a "
+        "small group may be undominated only for lack of evidence. DominanceReport, or the report "
+        "command, can establish it."
     )
+    opening = "The groups in order, by how many each may dominate, less those that may dominate it:"
     columns = "null_hypothesis", "statistic", "pvalue", "pvalue_adjusted", "reject"
     return Summary.compose(
         f"Pairwise stochastic dominance of {len(ranking.groups)} groups, {result.question}",
+        opening if relations else "No group is found to dominate another.",
+        groups,
+        "\n".join(relations),
+        f"Undominated: {', '.join(map(name, undominated)) or 'none'}.",
+        ""
+        if ranking.reference is None
+        else f"Only comparisons with {name(ranking.reference)} were made.",
+        _explain_inequality([result]),
+        caveat,
+        *_for_display(ranking.shown, [result] * len(ranking.table), *columns),
         {
-            **_name_columns(result),
+            **describe_columns(result),
             "Test": f"{result.test}, {format_level(result.alpha)}",
             "Multiple tests": f"{ranking.correction} correction over {len(ranking.table)} tests",
             **describe_draws(result),
@@ -143,19 +163,23 @@ def summarise_ranking(ranking: Ranking, undominated: UserLabels) -> Summary:
             **({"Omitted without a label": f"{n:,}"} if (n := result.n_unlabelled) else {}),
         },
         describe_ranking_corrections(ranking),
-        ranking.groups,
-        _for_display(ranking.table, *columns),
-        _explain_inequality([result]),
-        caveat,
-        "\n".join(relations) or "No group is found to dominate another.",
-        ""
-        if ranking.reference is None
-        else f"Only comparisons with {ranking.reference} were made.",
-        f"Undominated: {', '.join(map(str, undominated)) or 'none'}.",
         advise_on_tails(ranking.tail_remarks),
         _describe_maximality(ranking),
         _suggest_second_order(ranking),
     )
+
+
+def _put_in_order(ranking: Ranking) -> tuple[np.ndarray, pd.DataFrame]:
+    """The groups' places from the best to the worst, and their table. Ties go by the mean."""
+    result, relation = ranking.example, ranking.dominates.to_numpy()
+    groups = ranking.groups.assign(group=list(map(result._name_group, ranking.pvalues.index)))
+    means = groups.get("mean", np.zeros(len(groups))) * (1 if result.greater_is_better else -1)
+    order = np.lexsort([-means, relation.sum(axis=0) - relation.sum(axis=1)])
+    if not groups["omitted as missing"].any():
+        groups = groups.drop(columns="omitted as missing")
+    if result.cutoff is not None:
+        groups = groups.rename(columns={c: f"{c} (not capped)" for c in ("mean", "median")})
+    return order, groups.iloc[order]
 
 
 def describe_ranking_balance(ranking: Ranking) -> dict[str, str]:
@@ -168,14 +192,8 @@ def describe_ranking_corrections(ranking: Ranking) -> str:
     return describe_corrections(ranking.corrections_by_test(), is_on, "every test")
 
 
-def _name_columns(result: DominanceResult) -> dict[str, str]:
-    """Groups are often bare codes, which mean nothing without their column."""
-    if result.distributions is None:
-        return {}
-    outcome = result.distributions.outcome
-    if not (outcome.name and outcome.group_name):
-        return {}
-    return {"Compared": f"{outcome.name}, by {outcome.group_name}"}
+def _name_all(results: Results) -> Results:
+    return {name: result._named() for name, result in results.items()}
 
 
 def _explain_inequality(results: Iterable[DominanceResult]) -> str:
@@ -185,11 +203,11 @@ def _explain_inequality(results: Iterable[DominanceResult]) -> str:
 
 
 def _describe_maximality(ranking: Ranking) -> str:
-    pvalue = ranking.maximality_pvalue
+    if (pvalue := ranking.maximality_pvalue) > ranking.example.alpha:
+        return ""
     other = "another" if ranking.reference is None else "another that it was compared with"
-    outcome = "rejected, so none does" if pvalue <= ranking.example.alpha else "not rejected"
     return (
-        f"Maximality: the null that some group dominates {other} is {outcome} "
+        f"Maximality: the null that some group dominates {other} is rejected, so none does "
         f"(p = {format_pvalue(pvalue)})."
     )
 
@@ -205,10 +223,14 @@ def _suggest_second_order(ranking: Ranking) -> str:
     )
 
 
-def _for_display(results: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """Some columns of `results_`, with the hypothesis in short and headings in words."""
-    pairs = zip(results["first"], results["second"], strict=True)
-    table = results.assign(null_hypothesis=[f"{a} dominates {b}" for a, b in pairs])
-    return table[list(columns)].rename(
-        columns=lambda name: name.replace("pvalue", "p-value").replace("_", " ")
-    )
+def _for_display(
+    table: pd.DataFrame, results: list[DominanceResult], *columns: str
+) -> tuple[pd.DataFrame, str]:
+    """Some columns of `results_`, with short hypotheses and headings in words, and a note."""
+    table, note = table.assign(null_hypothesis=list_hypotheses(table, results[0])), ""
+    if "statistic" in table:
+        statistics = show_statistics(table, results, lambda figure: Figure(format_number(figure)))
+        table["statistic"] = pd.Series(statistics, table.index, dtype=object)
+        note = SMALLEST_PVALUE * any(result.parts for result in results)
+    headings = {name: name.replace("pvalue", "p-value").replace("_", " ") for name in columns}
+    return table.filter(columns).rename(columns=headings), note

@@ -1,14 +1,16 @@
 """The summary of one test, and the sentences that other summaries share with it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
+from dominance._decision.bands import NonDominanceResult
 from dominance._decision.result import DominanceResult
 from dominance._decision.setting import Setting, name_order, name_side
-from dominance._formatting import format_amount, format_percent, join_words
+from dominance._formatting import format_amount, format_percent, format_upper_bound, join_words
 from dominance._summaries.balance import describe_balance
 from dominance._summaries.corrections import state_corrections
 from dominance._summaries.summary import Summary
-from dominance._summaries.tables import format_number, format_pvalue
+from dominance._summaries.tables import Figure, format_number, format_pvalue
 from dominance.resampling._plan import WIDENED
 
 _MEANINGS = {
@@ -66,7 +68,7 @@ def describe_columns(
         facts["Cutoff"] = outcome.show(outcome.line)
     named = [(_PARTS[key], name) for key, name in outcome.design_names if key in _PARTS]
     # Weights of 0 and 1 only pick a subgroup.
-    if result.distributions.first.cdf.dtype.kind != "f":
+    if not result.distributions.is_weighted:
         named = [(part, name) for part, name in named if part != "weights"]
     parts = [f"{part} ({name})" if name else part for part, name in named]
     return facts | ({"Design": join_words(parts)} if parts else {})
@@ -79,6 +81,30 @@ def is_least_pvalue(result: DominanceResult | Setting) -> bool:
     return result.pvalue_error > 0 and result.pvalue <= result.smallest_pvalue
 
 
+def state_pvalue(result: DominanceResult | NonDominanceResult) -> str:
+    if is_least_pvalue(result):
+        return f"p ≤ {format_upper_bound(result.pvalue)}"
+    return f"p = {format_pvalue(result.pvalue)}"
+
+
+def show_smallest_pvalue(result: DominanceResult) -> Figure:
+    """In place of a combined test's statistic, which only restates it on another scale."""
+    assert result.parts is not None
+    own = replace(result, pvalue=min(result.parts.values()))
+    return Figure(state_pvalue(own).removeprefix("p = ").removeprefix("p "))
+
+
+def name_rows(result: DominanceResult | Setting) -> str:
+    """What a share is a share of."""
+    return "population" if result.distributions and result.distributions.is_weighted else "rows"
+
+
+def is_survey(result: DominanceResult | Setting) -> bool:
+    """Whether it has clusters or strata. Plain rows with covariates go through the same code."""
+    design = dict(result.distributions.outcome.design_names) if result.distributions else {}
+    return result.n_clusters is not None or "strata" in design
+
+
 def describe_data(result: DominanceResult | Setting) -> dict[str, str]:
     """The samples and the design, as named facts."""
 
@@ -87,7 +113,7 @@ def describe_data(result: DominanceResult | Setting) -> dict[str, str]:
         return " and ".join(f"{value:,.0f} ({label})" for value, label in pairs)
 
     kind = "matched pairs" if result.paired else "not paired"
-    facts = {"Sample sizes": f"{each(result.n_samples)}, {kind}"}
+    facts = describe_columns(result) | {"Sample sizes": f"{each(result.n_samples)}, {kind}"}
     if gini := getattr(result, "gini", None):
         pairs = zip(gini, result.labels, strict=True)
         facts["Gini coefficients"] = " and ".join(
@@ -99,7 +125,10 @@ def describe_data(result: DominanceResult | Setting) -> dict[str, str]:
         facts["Omitted without a label"] = f"{result.n_unlabelled:,}"
     if result.n_clusters is not None:
         facts["Clusters"] = f"{result.n_clusters:,}"
-    if result.degrees_of_freedom is not None:
+    if result.n_clusters_with_rows not in (None, result.n_clusters):
+        # The whole survey's degrees of freedom would overstate those of a subgroup.
+        facts["Clusters"] = f"{result.n_clusters_with_rows:,}, of the survey's {facts['Clusters']}"
+    elif result.degrees_of_freedom is not None:
         facts["Degrees of freedom"] = f"{result.degrees_of_freedom:,}"
     facts |= describe_balance(result.adjustment, result.labels)
     if result.adjustment is not None:
@@ -123,6 +152,8 @@ def describe_draws(result: DominanceResult | Setting) -> dict[str, str]:
     seed = f", seed {result.seed}" if result.is_random else ""
     # The corrections have sentences of their own.
     name, _, _ = result.resampling.partition(WIDENED)
+    if result.adjustment is not None and not is_survey(result):
+        name = name.replace("survey ", "")
     return {"Draws": f"{result.n_draws:,} ({name}{seed})"}
 
 
@@ -154,15 +185,18 @@ def advise_on_tails(remarks: Iterable[str]) -> str:
 
 
 def summarise_test(result: DominanceResult) -> Summary:
+    result = result._named()
     first, second = result.labels
     pvalue = format_pvalue(result.pvalue)
     if result.pvalue == result.smallest_pvalue:
         pvalue += " (the smallest that these draws can give)"
     elif result.pvalue_error:
         pvalue += f" (Monte Carlo error {result.pvalue_error:.2g})"
-    facts = {
-        "Statistic": format_number(result.statistic),
-        "Critical value": format_number(result.critical_value),
+    figures = {"Statistic": result.statistic, "Critical value": result.critical_value}
+    facts = {name: format_number(figure) for name, figure in figures.items()}
+    if result.parts:
+        facts = {"Smallest p-value of a part": show_smallest_pvalue(result)}
+    facts |= {
         "p-value": pvalue,
         **describe_data(result),
         **describe_draws(result),

@@ -59,7 +59,7 @@ def map_cells(table: pd.DataFrame, change: Callable[[UserData], object]) -> pd.D
 
 def with_minus_signs(cell: object) -> object:
     """In print, a negative figure has a minus sign rather than a hyphen."""
-    return Figure(re.sub(r"(?<!e)-(?=\d)", "\u2212", cell)) if isinstance(cell, Figure) else cell
+    return Figure(re.sub(r"(?<!e)-(?=[\d∞])", "\u2212", cell)) if isinstance(cell, Figure) else cell
 
 
 def printable(text: object) -> str:
@@ -147,11 +147,8 @@ def to_latex(table: pd.DataFrame, note: str = "") -> str:
     header, *rows = (" & ".join(row) + " \\\\\n" for row in cells)
     columns = "".join("r" if right else "l" for right in is_numeric)
     body = f"\\hline\n{header}\\hline\n{''.join(rows)}\\hline\n"
-    below = (
-        f"\\par\\smallskip\\noindent{{\\footnotesize {escape(printable(note))}\\par}}\n"
-        if note
-        else ""
-    )
+    note = re.sub(r'"([^"]*)"', r"``\1''", escape(printable(note)))
+    below = f"\\par\\smallskip\\noindent{{\\footnotesize {note}\\par}}\n" if note else ""
     return f"\\begin{{tabular}}{{{columns}}}\n{body}\\end{{tabular}}\n{below}"
 
 

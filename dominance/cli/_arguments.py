@@ -68,7 +68,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EXAMPLES)
-        command.set_defaults(tests=None, publication=False, plot_kind=None, reference=None)
+        command.set_defaults(tests=None, plot_kind=None, reference=None)
         command.set_defaults(order=None, margin=None, measures=None, by=[], values=None)
         _add_data(command)
         if name != "invariance":
@@ -275,8 +275,7 @@ def _add_output(parser: argparse.ArgumentParser, command: str) -> None:
         else "the table: .csv .tsv .xlsx .md .html .tex .json"
     )
     add("--output", metavar="FILE", help=f"save {saved}")
-    if command != "report":
-        add("--publication", action="store_true", help="a .tex, .md or .html table as in a paper")
+    add("--publication", action="store_true", help="the table and the plot as in a journal")
     add("--plot", metavar="FILE", help="save a plot: .png .pdf .svg")
     kinds = ["bands" if command == "report" else "lorenz", "pp", "cdf", "null"]
     kinds = ["balance"] if command in ("rank", "check") else [*kinds, "balance"]

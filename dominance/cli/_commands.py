@@ -109,8 +109,9 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
     # Whichever of these fails, the others still happen, so that a long run is never lost.
     with ExitStack() as outputs:
         if options.plot:
+            shown = fits if is_full else [fit]
             outputs.callback(
-                save_plots, fits if is_full else [fit], options.plot_kind, options.plot
+                save_plots, shown, options.plot_kind, options.plot, options.publication
             )
         if options.output:
             outputs.callback(save_output, fit, reports, options, document, text, notes)

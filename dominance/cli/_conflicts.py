@@ -3,6 +3,8 @@
 import argparse
 import re
 
+_FOR_PRINT = ".tex", ".md", ".html"
+
 
 def find_conflict(o: argparse.Namespace) -> str | None:
     """The first way in which the options make no sense together."""
@@ -84,8 +86,8 @@ def find_conflict(o: argparse.Namespace) -> str | None:
             o.cutoff is None and any(re.match("head|pov", name) for name in o.measures or ())
         ),
         "--plot-kind needs --plot": o.plot_kind and not o.plot,
-        "--publication needs an --output that ends in .tex, .md or .html": (
-            o.publication and not (o.output or "").lower().endswith((".tex", ".md", ".html"))
+        "--publication needs --plot, or an --output that ends in .tex, .md or .html": (
+            o.publication and not (o.plot or (o.output or "").lower().endswith(_FOR_PRINT))
         ),
         "--pair-ids goes with --value and --group": o.pair_ids and not o.group,
         "--pair-ids contradicts --independent": o.pair_ids and o.independent,

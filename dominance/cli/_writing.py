@@ -141,6 +141,7 @@ def _describe_bands(bands: Any) -> Fields:
             f"{end}_level": regions[end].map(outcome.category_near) for end in ("start", "stop")
         }
         regions = regions.assign(**levels)
+    facts["crossings"] = bands.crossings_.tolist()
     return facts | {"regions": _records(regions), "quantiles": _records(bands.quantiles_)}
 
 
@@ -156,7 +157,7 @@ def save_output(
     extension = Path(path).suffix.lower()
     if extension == ".json":
         save_text(f"{document}\n", path)
-    elif reports and extension == ".html":
+    elif reports and extension == ".html" and not options.publication:
         if options.is_grid:
             save_text(render_grid_page(grid_findings_of(fit), reports, notes), path)
         else:
@@ -172,9 +173,9 @@ def save_output(
 def _choose_table(fit: Any, options: Namespace, extension: str) -> tuple[pd.DataFrame, str]:
     """With its note. A report's is its measures: as in a paper, or at full precision."""
     if options.command != "report":
-        return table_of(fit, options.publication)
-    if extension in (".tex", ".md"):
-        return table_of(fit, publication=True)
+        return table_of(fit, options.publication and extension in (".tex", ".md", ".html"))
+    if extension in (".tex", ".md", ".html"):
+        return table_of(fit, publication=True, with_errors=options.publication)
     has_many = options.by or options.values
     name = "effects_" if options.measures or has_many else "differences_"
     if not options.is_grid:

@@ -1,8 +1,11 @@
 """The axis of values: named, and scaled so that no tail squeezes the bulk of the data."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dominance._formatting import format_amount, roundest_between
+from dominance._samples.outcome import Outcome
 from dominance._samples.samples import Samples
 from dominance._summaries.tables import printable
 from dominance._types import Axes
@@ -17,32 +20,59 @@ def set_value_axis(ax: Axes, samples: Samples | None) -> None:
     if samples is None:
         Label.on_x(ax, "Value")
         return
+    name = printable(samples.outcome.name or "Value")
+    if samples.outcome.categories is None and _compress_tails(ax, samples):
+        name += " (compressed in the tails)"
+        _stop_at_cutoff(ax, samples)
+    else:
+        set_value_ticks(ax, samples, abbreviate)
+    Label.on_x(ax, name)
+
+
+def set_value_ticks(ax: Axes, samples: Samples, show_large: Callable[[float], str]) -> None:
+    """For a linear axis."""
     outcome = samples.outcome
-    name = printable(outcome.name or "Value")
     values = outcome.flip(samples.grid).astype(float)[outcome.rising]
     if outcome.categories is not None:
         places = np.unique(values[:: -(-values.size // _MOST_CATEGORIES)])
         names = [printable(outcome.category_near(place))[:24] for place in places]
         slant = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 30 else {}
         ax.set_xticks(places, names, **slant, **PLAIN)
-    elif _compress_tails(
-        ax, values, np.cumsum(samples.without_rows().pooled_masses()[outcome.rising])
-    ):
-        name += " (compressed in the tails)"
+    elif 1e4 <= abs(values).max() < 1e15 and np.ptp(values) > 100:
+        ax.locator_params(axis="x", nbins=4)
+        ax.xaxis.set_major_formatter(lambda value, _: show_large(value))
     else:
-        are_whole = values.size < 30 and not (values % 1).any()
-        ax.locator_params(axis="x", nbins=6, integer=are_whole)
-        if 1e4 <= abs(values).max() < 1e15 and np.ptp(values) > 100:
-            ax.locator_params(axis="x", nbins=4)
-            ax.xaxis.set_major_formatter(lambda value, _: abbreviate(value))
-    Label.on_x(ax, name)
+        ax.locator_params(axis="x", nbins=6, integer=values.size < 30 and not (values % 1).any())
+    _stop_at_cutoff(ax, samples)
 
 
-def _compress_tails(ax: Axes, values: np.ndarray, pooled: np.ndarray) -> bool:
+def _stop_at_cutoff(ax: Axes, samples: Samples) -> None:
+    outcome = samples.outcome
+    if samples.grid.size > 1 and outcome.hides(best := outcome.flip(samples.grid[-1])):
+        ax.set_xlim(**{"right" if outcome.greater_is_better else "left": float(best)})
+
+
+def hold_at_cutoff(outcome: Outcome, values: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Shares at the user's values, without the jump that capping makes at the cutoff."""
+    held = shares.copy()
+    for end, neighbour in (0, 1), (-1, -2):
+        if values.size > 1 and outcome.hides(values[end]):
+            held[end] = shares[neighbour]
+    return held
+
+
+def find_pooled_quantiles(samples: Samples, levels: np.ndarray) -> np.ndarray:
+    """Among the user's values."""
+    rising = samples.outcome.rising
+    pooled = np.cumsum(samples.without_rows().pooled_masses()[rising])
+    places = np.searchsorted(pooled[:-1], levels * pooled[-1])
+    return np.asarray(samples.outcome.flip(samples.grid[rising][places]), float)
+
+
+def _compress_tails(ax: Axes, samples: Samples) -> bool:
+    values = samples.outcome.flip(samples.grid).astype(float)[samples.outcome.rising]
     levels = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
-    first, low, lower, median, upper, high, last = values[
-        np.searchsorted(pooled[:-1], levels * pooled[-1])
-    ]
+    first, low, lower, median, upper, high, last = find_pooled_quantiles(samples, levels)
     if values.size < 10 or high - low >= _LEAST_SHARE * np.ptp(values):
         return False
     scale = (upper - lower) or (high - low) or float(np.median(np.diff(values)))

@@ -7,13 +7,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+import dominance.plot._journal as journal
 from dominance._decision.bands import BandsResult
 from dominance._decision.setting import name_side
-from dominance._formatting import format_percent
 from dominance._moved import forward_moved
-from dominance._summaries.bands import format_confidence, name_measure
-from dominance._types import Axes, Canvas, Ends, LabelPair
-from dominance.plot._axis import abbreviate, set_value_axis
+from dominance._summaries.bands import name_measure
+from dominance._types import Axes, Canvas, Ends, Fields, LabelPair
+from dominance.plot._axis import abbreviate, hold_at_cutoff, set_value_axis
 from dominance.plot._display import (
     BLUE,
     DARK_ORANGE,
@@ -22,6 +22,7 @@ from dominance.plot._display import (
     ResultDisplay,
     step_style,
 )
+from dominance.plot._forest import show_signed_percent
 from dominance.plot._text import PLAIN, Label, cite, shorten
 
 __getattr__ = forward_moved(__name__)
@@ -66,6 +67,8 @@ class BandsDisplay(ResultDisplay[BandsResult]):
         """Draw on a pair of Axes, on the two halves of a single one, or on a new figure."""
         top, bottom = self._use_two_axes(ax, sharex=False)
         table = self.result.quantiles if self._percentiles is None else self._percentiles
+        hides = self.result.distributions.outcome.hides
+        table = table[~table[["first", "second"]].map(hides).any(axis=1).astype(bool)]
         is_too_few = self._percentiles is not None and len(table) < 2
         if is_too_few or not table[["difference", "lower", "upper"]].to_numpy().any():
             _give_room_to(top, bottom)
@@ -73,23 +76,42 @@ class BandsDisplay(ResultDisplay[BandsResult]):
         self._plot_quantiles(bottom, table)
         return self
 
-    def _plot_band(self, ax: Axes) -> None:
+    def _publish(self, ax: Axes) -> None:
         result = self.result
-        x = result.grid.astype(float)
-        step = step_style(result.greater_is_better) if result.order == 1 else None
-        self.band_ = ax.fill_between(
-            x, result.lower, result.upper, step=step, color="0.87", linewidth=0
+        ax.axhline(0, **journal.guide())
+        self._plot_curves(ax, journal.shading(), {"color": journal.ink()})
+        ax.margins(y=0.15)
+        band = journal.name_interval(result, "simultaneous band")
+        # Each sample's first and last region must show, however far out they lie.
+        needed = result.regions.groupby("better", sort=False).agg({"start": "max", "stop": "min"})
+        name = journal.set_linear_axis(
+            ax, result.distributions, needed.to_numpy(float).ravel().tolist()
         )
-        style = f"steps-{step}" if step else "default"
-        (self.line_,) = ax.plot(x, result.curve, color="black", linewidth=0.9, drawstyle=style)
-        entries = [(self.band_, f"Limits, with {format_confidence(result)}")]
+        journal.finish(ax, name, journal.name_gap(result), [(self.band_, band)])
+
+    def _plot_curves(self, ax: Axes, band: Fields, line: Fields) -> tuple[np.ndarray, str | None]:
+        """In these two styles. Return the estimate as it is drawn, and how it steps."""
+        result, x, step = self.result, self.result.grid.astype(float), None
+        curves = [result.curve, result.lower, result.upper]
+        if result.order == 1:
+            step = step_style(result.greater_is_better)
+            curves = [hold_at_cutoff(result.distributions.outcome, x, own) for own in curves]
+        self.band_ = ax.fill_between(x, *curves[1:], step=step, **band)
+        (self.line_,) = ax.plot(x, curves[0], drawstyle=f"steps-{step}" if step else None, **line)
+        return curves[0], step
+
+    def _plot_band(self, ax: Axes) -> None:
+        result, x = self.result, self.result.grid.astype(float)
+        styles = {"color": "0.87", "linewidth": 0}, {"color": "black", "linewidth": 0.9}
+        curve, step = self._plot_curves(ax, *styles)
+        entries = [(self.band_, journal.name_interval(result, "simultaneous confidence band"))]
         self.regions_, largest_leads = [], []
         for side, label in enumerate(result.labels):
             ranges, is_certain = self._ranges_of(side)
             is_inside = np.zeros(x.size, dtype=bool)
             for start, stop in ranges:
                 is_inside |= (float(start) <= x) & (x <= float(stop))
-            heights = np.where(is_inside, result.curve, 0)
+            heights = np.where(is_inside, curve, 0)
             peak = int(abs(heights).argmax())
             largest_leads.append(abs(heights[peak]))
             if ranges:
@@ -98,8 +120,9 @@ class BandsDisplay(ResultDisplay[BandsResult]):
                 # A range of a few values has no width to fill, so its peak is drawn as a bar.
                 if np.mean(is_inside) < 0.02:
                     ax.vlines(x[peak], 0, heights[peak], color=_COLOURS[side], linewidth=6)
-                verb = "is better" if is_certain else "looks best"
-                entries.append((self.regions_[-1], f"Where {cite(label)} {verb}"))
+                # The words on both sides of zero explain the colour of a lead that is certain.
+                if not is_certain:
+                    entries.append((self.regions_[-1], f"Where {cite(label)} looks best"))
         set_value_axis(ax, result.distributions)
         self._scale_leads(ax, largest_leads)
         # D is negative where the first sample is better.
@@ -115,35 +138,28 @@ class BandsDisplay(ResultDisplay[BandsResult]):
 
     def _mark_lead(self, ax: Axes, side: int, ranges: list[Ends]) -> Any:
         """A strip along the sample's own edge. Its outline keeps a narrow range visible."""
-        spans = []
-        grid = self.result.grid.astype(float)
-        for start, stop in np.array(ranges, dtype=float):
-            # At first order, a lead lasts until the next better value.
-            if self.result.order == 1 and self.result.greater_is_better:
-                stop = grid[min(np.searchsorted(grid, stop, side="right"), grid.size - 1)]
-            elif self.result.order == 1:
-                start = grid[max(np.searchsorted(grid, start) - 1, 0)]
-            spans.append((start, stop - start))
+        if self.result.order == 1:
+            ranges = list(map(self.result.distributions.until_next_value, ranges))
+        spans = [(start, stop - start) for start, stop in np.array(ranges, dtype=float)]
         place = {"transform": ax.get_xaxis_transform(), "linewidth": 4, "clip_on": False}
         return ax.broken_barh(spans, (0 if side else 0.99, 0.01), color=_COLOURS[side], **place)
 
     def _scale_leads(self, ax: Axes, largest_leads: list[float]) -> None:
         result = self.result
-        if result.order == 1:
-            name = f"Lead in the share of rows at or {name_side(result.greater_is_better)} a value"
-        else:
-            name = f"Lead in the {name_measure(result)} a value"
+        measure = f"share at or {name_side(result.greater_is_better)}"
+        measure = measure if result.order == 1 else name_measure(result)
+        name = f"Lead in the {measure} a value"
 
-        def show(lead: float) -> str:
+        def show(difference: float) -> str:
             if result.order == 1:
-                return format_percent(abs(lead)) if abs(lead) < 1.001 else ""
+                return show_signed_percent(-difference) if abs(difference) < 1.001 else ""
             # The curve of order s is a mean of powers, divided by (s - 1)!.
-            return abbreviate(abs(lead) * math.factorial(result.order - 1))
+            return abbreviate(-difference * math.factorial(result.order - 1))
 
         smaller, larger = sorted(largest_leads)
         if 0 < smaller < _LEAST_VISIBLE * larger:
             _stretch_near_zero(ax, smaller, result.lower.min(), result.upper.max())
-            name += " (stretched near 0)"
+            name += "\n(stretched near 0)"
         ax.yaxis.set_major_formatter(lambda lead, _: show(lead))
         Label.on_y(ax, name)
 
@@ -165,7 +181,7 @@ class BandsDisplay(ResultDisplay[BandsResult]):
         name = "{} minus {}".format(*map(shorten, self.result.labels))
         if outcome.categories is not None:
             name += ", in steps"
-        typical = float(abs(table["difference"]).median())
+        typical = float(abs(table["difference"]).median()) if len(table) else 0
         if 0 < typical < _LEAST_VISIBLE**2 * np.ptp(shown):
             _stretch_near_zero(ax, typical, shown.min(), shown.max())
             name += " (stretched near 0)"

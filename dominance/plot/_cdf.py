@@ -4,13 +4,15 @@ from typing import Self
 
 import numpy as np
 
+import dominance.plot._journal as journal
 from dominance._curves.difference import observed_difference
 from dominance._decision.result import DominanceResult
 from dominance._decision.setting import name_side
-from dominance._types import Canvas
-from dominance.plot._axis import set_value_axis
+from dominance._types import Axes, Canvas, LegendEntry
+from dominance.plot._axis import hold_at_cutoff, set_value_axis
 from dominance.plot._display import (
     BLUE,
+    GREEN,
     ORANGE,
     Display,
     contact_by_value,
@@ -86,34 +88,61 @@ class CDFDisplay(Display):
         if result.curve_kind == "pp":
             points = np.searchsorted(result.grid[:-1], second - 1e-12)
             contact = result.contact_set[points]
-        flip = samples.outcome.flip
-        return cls(result, flip(values), (first, second), flip(knots), difference, contact)
+        outcome = samples.outcome
+        values, knots = outcome.flip(values), outcome.flip(knots)
+        first, second = (hold_at_cutoff(outcome, values, cdf) for cdf in (first, second))
+        difference = first - second if result.order == 1 else difference
+        return cls(result, values, (first, second), knots, difference, contact)
 
     def plot(self, ax: Canvas = None) -> Self:
         """Draw on a pair of Axes, on the two halves of a single one, or on a new figure."""
         top, bottom = self._use_two_axes(ax, sharex=True)
-
-        kept = thin(self.values, *self.cdfs)
-        x = self.values[np.concatenate([[0], kept])]
-        self.lines_ = [
-            top.step(x, np.concatenate([[0], cdf[kept]]), where="post", color=c, linestyle=ls)[0]
-            for cdf, c, ls in zip(self.cdfs, (BLUE, ORANGE), ("-", "--"), strict=True)
-        ]
-        entries = list(zip(self.lines_, map(shorten, self.result.labels), strict=True))
+        entries = self._plot_cdfs(top, [BLUE, ORANGE])
         Label.on_y(top, f"Share at or {name_side(self.result.greater_is_better)}")
 
         kept = thin(self.knots, self.difference)
         entries += plot_difference(
             self, bottom, self.knots[kept], self.difference[kept], self.result.order == 1
         )
-        self.contact_ = None
-        if self.contact_set is not None:
-            cells = thin(self.values, self.contact_set.astype(np.int8))
-            self.contact_ = mark_contact(bottom, self.values[cells], self.contact_set[cells[:-1]])
-            entries.append((self.contact_, "Contact set"))
+        entries += self._plot_contact(bottom, GREEN)
         Label.on_y(bottom, name_difference(self.result))
         set_value_axis(bottom, self.result.distributions)
         if not top.get_shared_x_axes().joined(top, bottom):
             top.sharex(bottom)
         Label.on_top(top, self._title or describe_outcome(self.result, self.reverse), entries)
         return self
+
+    def _publish(self, ax: Axes) -> None:
+        """The two cdfs or, as their integrals could not be told apart, the difference of those."""
+        result, entries = self.result, []
+        if result.order == 1:
+            entries = self._plot_cdfs(ax, [journal.ink(0), journal.ink(1)])
+            name = f"Empirical {journal.name_curve(result)}"
+        else:
+            kept, name = thin(self.knots, self.difference), journal.name_gap(result)
+            ax.axhline(0, **journal.guide())
+            (self.difference_,) = ax.plot(self.knots[kept], self.difference[kept], c=journal.ink())
+        ax.margins(y=0.08)
+        if result.order == 1 and (start := journal.find_start(distributions_of(result))):
+            top = max(cdf.max() for cdf in self.cdfs)
+            ax.set_ylim(start, top + 0.05 * (top - start))
+        if self.reverse is None:
+            entries += self._plot_contact(ax, "0.55")
+        journal.finish(ax, journal.set_linear_axis(ax, distributions_of(result)), name, entries)
+
+    def _plot_cdfs(self, ax: Axes, colours: list[str]) -> list[LegendEntry]:
+        kept = thin(self.values, *self.cdfs)
+        x = self.values[np.concatenate([[0], kept])]
+        self.lines_ = [
+            ax.step(x, np.concatenate([[0], cdf[kept]]), where="post", color=c, linestyle=ls)[0]
+            for cdf, c, ls in zip(self.cdfs, colours, journal.SOLID_AND_DASHED, strict=True)
+        ]
+        return list(zip(self.lines_, map(shorten, self.result.labels), strict=True))
+
+    def _plot_contact(self, ax: Axes, colour: str) -> list[LegendEntry]:
+        self.contact_ = None
+        if self.contact_set is None:
+            return []
+        cells = thin(self.values, self.contact_set.astype(np.int8))
+        self.contact_ = mark_contact(ax, self.values[cells], self.contact_set[cells[:-1]], colour)
+        return [(self.contact_, "Contact set")]

@@ -12,10 +12,12 @@ from dominance._decision.result import DominanceResult
 from dominance._decision.setting import Described
 from dominance._decision.verdict import find_verdict
 from dominance._formatting import format_amount
+from dominance._parameters import check_flag
 from dominance._samples.samples import Samples
-from dominance._summaries.tables import format_pvalue
+from dominance._summaries.single import state_pvalue
 from dominance._types import Axes, Canvas, LegendEntry, UserData
 from dominance.exceptions import import_extra
+from dominance.plot._journal import COLUMN, own_setting
 from dominance.plot._text import shorten
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -37,7 +39,8 @@ class Display(ABC):
     """A plot. After `plot`, `ax_` and `figure_` are its matplotlib Axes and Figure."""
 
     # A subclass fills in `plot`. To be made from an estimator it also has two hooks, `_source` and
-    # `_from_result`, which `from_estimator` uses in that order.
+    # `_from_result`, which `from_estimator` uses in that order. To be drawn for a journal, it
+    # fills in `_publish`.
 
     ax_: Any
     figure_: Any
@@ -73,11 +76,15 @@ class Display(ABC):
             estimator = clone(estimator).fit(X, y, **fit_params)
         if hasattr(estimator, "steps"):
             estimator = estimator[-1]
+        return cls._of(estimator).plot(ax=ax)
+
+    @classmethod
+    def _of(cls, estimator: Any) -> Self:
         check_is_fitted(estimator)
         attribute, kind = cls._source
         if not isinstance(result := getattr(estimator, attribute, None), kind):
             raise TypeError(f"{cls.__name__} plots a {kind.__name__}; got {estimator!r}.")
-        return cls._from_result(result).plot(ax=ax)
+        return cls._from_result(result._named() if isinstance(result, Described) else result)
 
     @classmethod
     def _from_result(cls, result: Any) -> Self:
@@ -86,6 +93,29 @@ class Display(ABC):
     @abstractmethod
     def plot(self, ax: Canvas = None) -> Self:
         """Draw on `ax`, or on a new figure."""
+
+    def _publish(self, ax: Axes) -> None:
+        """Draw one panel, with the helpers in `_journal.py`."""
+        raise NotImplementedError
+
+    def _draw(self, ax: Canvas, publication: bool) -> Self:
+        check_flag("publication", publication)
+        if not publication:
+            return self.plot(ax=ax)
+        if ax is None:
+            pyplot = import_extra("matplotlib.pyplot", "plot", "Plotting")
+            size = own_setting("figure.figsize", self._size_in_print)
+            _, ax = pyplot.subplots(figsize=size, layout="constrained")
+        if np.size(ax) != 1:
+            raise ValueError(f"A figure for publication has one Axes; got {np.size(ax)}.")
+        self.ax_ = np.ravel(ax)[0]
+        self.figure_ = self.ax_.figure
+        self._publish(self.ax_)
+        return self
+
+    @property
+    def _size_in_print(self) -> tuple[float, float]:
+        return COLUMN
 
     def _use_axes(self, ax: Canvas, size: tuple[float, float], **layout: Any) -> Any:
         if ax is None:
@@ -180,16 +210,16 @@ def name_difference(result: Any) -> str:
 def describe_outcome(result: DominanceResult, reverse: DominanceResult | None = None) -> str:
     """A title: the test's answer or, with its reverse, the verdict."""
     first, second = map(shorten, result.labels)
-    pvalue = format_pvalue(result.pvalue)
+    pvalue = state_pvalue(result)
     level = f"{100 * result.alpha:g}%"
     if reverse is None:
         null = replace(result, labels=(first, second)).null_hypothesis
         outcome = "rejected" if result.reject else "not rejected"
-        return f"Null: {null}\n{result.test}: p = {pvalue}, {outcome} at {level}"
+        return f"Null: {null}\n{result.test}: {pvalue}, {outcome} at {level}"
     verdict = _VERDICTS[find_verdict(result, reverse)].format(first, second)
     return (
-        f"{verdict} at {result.question}\n{result.test}: p = {pvalue} for {first} dominating, "
-        f"{format_pvalue(reverse.pvalue)} for the reverse"
+        f"{verdict} at {result.question}\n{result.test}: {pvalue} for {first} dominating, "
+        f"{state_pvalue(reverse)} for the reverse"
     )
 
 
@@ -240,14 +270,14 @@ def plot_difference(
     return entries
 
 
-def mark_contact(ax: Axes, edges: np.ndarray, in_contact: np.ndarray) -> Any:
+def mark_contact(ax: Axes, edges: np.ndarray, in_contact: np.ndarray, colour: str = GREEN) -> Any:
     """A strip along the bottom, under the cells between `edges` that are in the contact set."""
     changes = np.flatnonzero(np.diff(in_contact, prepend=False, append=False))
     starts = edges[changes[::2]]
     stops = edges[changes[1::2]]
     spans = list(zip(starts, stops - starts, strict=True))
     return ax.broken_barh(
-        spans, (0, 0.025), transform=ax.get_xaxis_transform(), color=GREEN, linewidth=0.4
+        spans, (0, 0.025), transform=ax.get_xaxis_transform(), color=colour, linewidth=0.4
     )
 
 

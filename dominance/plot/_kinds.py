@@ -26,8 +26,9 @@ def make_display(
     """By default, of the curve that the statistic is read from."""
     kind = kind or {"difference": "cdf", "lorenz": "lorenz"}.get(result.curve_kind, "pp")
     check_choice("kind", kind, [*_KINDS, "balance"])
+    result = result._named()
     if kind == "balance":
         return BalanceDisplay(result.adjustment, result.labels)
     display = _KINDS[kind]._from_result(result)
-    display.reverse = reverse
+    display.reverse = reverse and reverse._named()
     return display

@@ -4,10 +4,11 @@ from typing import Self
 
 import numpy as np
 
+import dominance.plot._journal as journal
 from dominance._curves.lorenz_gap import find_gini, observed_shares
 from dominance._decision.result import DominanceResult
 from dominance._messages import Message, Option
-from dominance._types import Canvas
+from dominance._types import Axes, Canvas, LegendEntry
 from dominance.plot._display import (
     BLUE,
     GREY,
@@ -68,15 +69,7 @@ class LorenzDisplay(ResultDisplay[DominanceResult]):
         result = self.result
         top, bottom = self._use_two_axes(ax, sharex=True)
         top.plot([0, 1], [0, 1], color=GREY, linewidth=0.8, linestyle=":")
-        self.lines_ = []
-        entries = []
-        samples = distributions_of(result)
-        for side, (colour, style) in enumerate(((BLUE, "-"), (ORANGE, "--"))):
-            people, totals = observed_shares(samples, side)
-            kept = thin(people, totals)
-            self.lines_ += top.plot(people[kept], totals[kept], color=colour, linestyle=style)
-            gini = find_gini(samples, side)
-            entries.append((self.lines_[-1], f"{shorten(result.labels[side])}, Gini {gini:.3f}"))
+        entries = self._plot_curves(top, [BLUE, ORANGE])
         Label.on_y(top, "Share of the total")
 
         kept = thin(result.curve, result.contact_set.astype(np.int8))
@@ -89,3 +82,23 @@ class LorenzDisplay(ResultDisplay[DominanceResult]):
         entries += [(self.contact_, "Contact set")]
         Label.on_top(top, describe_outcome(result, self.reverse), entries)
         return self
+
+    def _publish(self, ax: Axes) -> None:
+        ax.plot([0, 1], [0, 1], **journal.guide())
+        entries = self._plot_curves(ax, [journal.ink(0), journal.ink(1)])
+        ax.set(xlim=(journal.find_start(distributions_of(self.result)), 1), ylim=(0, 1))
+        ax.locator_params(axis="x", nbins=4)
+        name = distributions_of(self.result).outcome.name or "the total"
+        journal.finish(
+            ax, "Cumulative share of the population", f"Cumulative share of {name}", entries
+        )
+
+    def _plot_curves(self, ax: Axes, colours: list[str]) -> list[LegendEntry]:
+        self.lines_, entries, samples = [], [], distributions_of(self.result)
+        for side, style in enumerate(journal.SOLID_AND_DASHED):
+            people, totals = observed_shares(samples, side)
+            kept = thin(people, totals)
+            self.lines_ += ax.plot(people[kept], totals[kept], color=colours[side], linestyle=style)
+            name = f"{shorten(self.result.labels[side])}, Gini {find_gini(samples, side):.3f}"
+            entries.append((self.lines_[-1], name))
+        return entries

@@ -1,15 +1,16 @@
 """The non-dominance test's lead, over its range."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
+import dominance.plot._journal as journal
 from dominance._decision.bands import NonDominanceResult
 from dominance._summaries.tables import format_pvalue
-from dominance._types import Canvas
-from dominance.plot._axis import set_value_axis
+from dominance._types import Axes, Canvas
+from dominance.plot._axis import hold_at_cutoff, set_value_axis
 from dominance.plot._display import GREY, SKY, VERMILION, ResultDisplay, step_style
-from dominance.plot._text import Label, cite
+from dominance.plot._text import Label, cite, shorten
 
 
 class NonDominanceDisplay(ResultDisplay[NonDominanceResult]):
@@ -44,15 +45,10 @@ class NonDominanceDisplay(ResultDisplay[NonDominanceResult]):
     def plot(self, ax: Canvas = None) -> Self:
         result = self.result
         ax = self._use_axes(ax, (6.4, 4.2))
-        errors, style = result.standard_error, "default"
-        leads = np.divide(-result.curve, errors, out=np.zeros(errors.size), where=errors > 0)
-        if result.order == 1:
-            style = f"steps-{step_style(result.greater_is_better)}"
         self.range_ = ax.axvspan(*map(float, result.range), color=SKY, alpha=0.25, linewidth=1)
         ax.axhline(0, color=GREY, linewidth=0.8, linestyle="--")
         self.critical_line_ = ax.axhline(result.critical_value, color=VERMILION, linewidth=1)
-        x = result.grid.astype(float)
-        (self.line_,) = ax.plot(x, leads, color="black", linewidth=0.9, drawstyle=style)
+        self._plot_leads(ax, color="black", linewidth=0.9)
         set_value_axis(ax, result.distributions)
         first, second = map(cite, result.labels)
         Label.on_y(ax, f"Lead of {first}, in standard errors")
@@ -63,3 +59,22 @@ class NonDominanceDisplay(ResultDisplay[NonDominanceResult]):
         )
         Label.on_top(ax, title, [(self.range_, "Range"), (self.critical_line_, "Lead needed")])
         return self
+
+    def _publish(self, ax: Axes) -> None:
+        result, ends = self.result, list(map(float, self.result.range))
+        self.range_ = ax.axvspan(*ends, **journal.shading() | {"linewidth": 1})
+        ax.axhline(0, **journal.guide())
+        self.critical_line_ = ax.axhline(result.critical_value, **journal.guide("--"))
+        self._plot_leads(ax, color=journal.ink())
+        journal.leave_room_above(ax)
+        entries = [(self.range_, "Range tested"), (self.critical_line_, "Critical value")]
+        name = "t statistic\n({1} \u2212 {0})".format(*map(shorten, result.labels))
+        journal.finish(ax, journal.set_linear_axis(ax, result.distributions, ends), name, entries)
+
+    def _plot_leads(self, ax: Axes, **style: Any) -> None:
+        result, x, errors = self.result, self.result.grid.astype(float), self.result.standard_error
+        leads = np.divide(-result.curve, errors, out=np.zeros(errors.size), where=errors > 0)
+        if result.order == 1:
+            style["drawstyle"] = f"steps-{step_style(result.greater_is_better)}"
+            leads = hold_at_cutoff(result.distributions.outcome, x, leads)
+        (self.line_,) = ax.plot(x, leads, **style)

@@ -4,13 +4,15 @@ from typing import Any, Self
 
 import numpy as np
 
+import dominance.plot._journal as journal
 from dominance._curves.pieces import has_few_corners
 from dominance._curves.pp import heights_at, observed_heights, pp_curve
 from dominance._decision.result import DominanceResult
 from dominance._decision.setting import name_side
-from dominance._types import Canvas, Fields
+from dominance._types import Axes, Canvas, Fields, LegendEntry
 from dominance.plot._display import (
     BLUE,
+    GREEN,
     GREY,
     SKY,
     VERMILION,
@@ -109,17 +111,7 @@ class PPDisplay(Display):
 
     def plot(self, ax: Canvas = None) -> Self:
         ax = self._use_axes(ax, (5.4, 6))
-        n = self.curve.size
-        kept = thin(self.curve)
-        u = np.concatenate([[0], (kept + 1) / n if self.grid is None else self.grid[kept]])
-        heights = self.curve[np.concatenate([[0], kept])]
-        # The statistic compares the curve with the diagonal at the right end of each step.
-        diagonal = np.concatenate([u[1:2], u[1:]])
-        step = "pre" if kept.size == n and self.grid is None and not self.lorenz else None
-        if step is None:
-            diagonal = u
-        if step is None and self.grid is None:
-            heights[0] = max(0, 2 * self.curve[0] - self.curve[1])  # Extended back to u = 0.
+        kept, u, heights, diagonal, step = self._outline()
         violations = diagonal - heights if self.lorenz else heights - diagonal
 
         def shade(where: np.ndarray, colour: str) -> Any:
@@ -138,19 +130,71 @@ class PPDisplay(Display):
             entries[1:] = zip(areas, name_sides(self.result), strict=True)
         if self.result.reject:
             entries += mark_violation(ax, u[1:], heights[1:], violations[1:])
-        self.contact_ = None
-        if self.contact_set is not None:
-            self.contact_ = mark_contact(ax, u, self.contact_set[kept])
-            entries.append((self.contact_, "Contact set"))
-
+        entries += self._plot_contact(ax, u, kept, GREEN)
         first, second = map(shorten, self.result.labels)
         side = name_side(self.result.greater_is_better)
         x, y = f"Share of {second} at or {side} a value", f"Share of {first} at or {side} it"
         if self.lorenz:
-            x = f"Lowest share of {first}"
-            y = f"Lowest share of {second} with the same total"
+            x, y = self._name_lorenz_axes()
         Label.on_x(ax, x)
         Label.on_y(ax, y)
-        ax.set(xlim=(0, 1), ylim=(-0.035, 1.005))
+        self._set_limits(ax)
         Label.on_top(ax, self._title or describe_outcome(self.result, self.reverse), entries)
         return self
+
+    def _publish(self, ax: Axes) -> None:
+        kept, u, heights, _, step = self._outline()
+        (equal,) = ax.plot([0, 1], [0, 1], **journal.guide())
+        style = "steps-pre" if step else "default"
+        (self.line_,) = ax.plot(u, heights, color=journal.ink(), drawstyle=style)
+        entries = [
+            (self.line_, "Lorenz P-P curve" if self.lorenz else "P-P curve"),
+            (equal, "45° line"),
+        ]
+        if self.reverse is None:
+            entries += self._plot_contact(ax, u, kept, "0.55")
+        self._set_limits(
+            ax, 0 if self.lorenz else journal.find_start(distributions_of(self.result))
+        )
+        curve = "CDF" if self.result.greater_is_better else "Survival function"
+        y, x = (f"{curve} of {shorten(label)}" for label in self.result.labels)
+        x, y = self._name_lorenz_axes() if self.lorenz else (x, y)
+        journal.finish(ax, x, y, entries)
+
+    def _outline(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, str | None]:
+        """The points that are kept, with their places, heights and diagonal; and how they step."""
+        n = self.curve.size
+        kept = thin(self.curve)
+        u = np.concatenate([[0], (kept + 1) / n if self.grid is None else self.grid[kept]])
+        heights = self.curve[np.concatenate([[0], kept])]
+        if kept.size == n and self.grid is None and not self.lorenz:
+            # The statistic compares the curve with the diagonal at the right end of each step.
+            return kept, u, heights, np.concatenate([u[1:2], u[1:]]), "pre"
+        if self.grid is None:
+            heights[0] = max(0, 2 * self.curve[0] - self.curve[1])  # Extended back to u = 0.
+        return kept, u, heights, u, None
+
+    def _plot_contact(
+        self, ax: Axes, u: np.ndarray, kept: np.ndarray, colour: str
+    ) -> list[LegendEntry]:
+        self.contact_ = None
+        if self.contact_set is None:
+            return []
+        self.contact_ = mark_contact(ax, u, self.contact_set[kept], colour)
+        return [(self.contact_, "Contact set")]
+
+    def _name_lorenz_axes(self) -> tuple[str, str]:
+        first, second = map(shorten, self.result.labels)
+        return f"Lowest share of {first}", f"Share of {second} with the same total"
+
+    def _set_limits(self, ax: Axes, start: float = 0) -> None:
+        """With a cutoff, only as far as the larger share that falls short of it."""
+        reach, samples = 1.0, self.result.distributions
+        if (
+            samples
+            and not self.lorenz
+            and samples.outcome.hides(samples.outcome.flip(samples.grid[-1]))
+        ):
+            reach = max(m.mass_upto(samples.grid.size - 2) / m.size for m in samples.margins) or 1
+        span = reach - start
+        ax.set(xlim=(start, reach), ylim=(start - 0.035 * span, reach + 0.005 * span))

@@ -6,7 +6,7 @@ from dominance._decision.setting import name_side
 from dominance._formatting import format_percent
 from dominance._samples.samples import Samples
 from dominance._types import Axes, LegendEntry, UserLabels
-from dominance.plot._axis import set_value_axis
+from dominance.plot._axis import hold_at_cutoff, set_value_axis
 from dominance.plot._display import BLUE, ORANGE, thin
 from dominance.plot._text import PLAIN, Label, shorten
 
@@ -25,6 +25,7 @@ def draw_shares(ax: Axes, samples: Samples, labels: UserLabels) -> list[LegendEn
     # Both lines start at 0, so that a sample's worst value shows as a step too.
     values = outcome.flip(np.append(samples.grid[:1], samples.grid)).astype(float)
     shares = [m.mass_upto(np.arange(-1, samples.grid.size)) / m.size for m in samples.margins]
+    shares = [hold_at_cutoff(outcome, values, share) for share in shares]
     kept = thin(values, *shares)
     entries = []
     styles = (BLUE, "-"), (ORANGE, "--")

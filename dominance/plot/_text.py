@@ -93,7 +93,8 @@ class Label:
         if self._legend is None:
             return 0
         size = 0.85 * title_size
-        letters = max(int((0.46 * width - 22) / (size * _CHARACTER)), 8)
+        share = 0.46 if len(self._entries) > 1 else 0.92
+        letters = max(int((share * width - 22) / (size * _CHARACTER)), 8)
         for artist, entry in zip(self._legend.get_texts(), self._entries, strict=True):
             artist.set(text=wrap(entry, letters), fontsize=size)
         return float(self._legend.get_window_extent().height / self._ax.figure.dpi * 72)

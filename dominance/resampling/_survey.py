@@ -162,8 +162,10 @@ class SurveyVariance:
         survey = self.survey
         if not survey.clustered:
             return {}
+        in_use = (np.bincount(units, minlength=survey.strata.size) for units in survey.units)
         return {
             "n_clusters": survey.n_units,
+            "n_clusters_with_rows": int(np.count_nonzero(sum(in_use))),
             "degrees_of_freedom": survey.n_units - survey.n_strata,
         }
 

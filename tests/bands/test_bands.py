@@ -20,9 +20,9 @@ every_order = pytest.mark.parametrize("order", [1, 2, 3])
 both = pytest.mark.parametrize("kind", [DominanceBands, NonDominanceTest])
 
 
-def assert_same(one, other):
+def assert_same(one, other, apart_from=""):
     for name, value in vars(one).items():
-        if name.endswith("_") and name != "result_":
+        if name.endswith("_") and name not in ("result_", apart_from):
             np.testing.assert_array_equal(value, getattr(other, name), err_msg=name)
 
 
@@ -108,7 +108,7 @@ def test_the_question_and_counts_are_the_same_as_changing_the_data(
         return quick(kind, order, **params, **question).fit(*data, **design)
 
     gains, counts = np.round(two, 1), (np.arange(60) % 3 * 60,) * 2
-    assert_same(fit(gains, cutoff=2), fit(np.minimum(gains, 2)))
+    assert_same(fit(gains, cutoff=2), fit(np.minimum(gains, 2)), apart_from="quantiles_")
     expanded = {name: tuple(map(np.repeat, parts, counts)) for name, parts in design.items()}
     assert_same(
         fit(gains, design | {"counts": counts}), fit(map(np.repeat, gains, counts), expanded)

@@ -281,3 +281,12 @@ def test_publication_tables_and_plot_kinds(long, answer, refusal):
     assert "Null hypothesis" in Path("t.md").read_text("utf-8")
     assert "Critical value" in Path("p.svg").read_text("utf-8")
     assert "--publication needs" in refusal(words, "--publication --output t.csv")
+
+
+def test_a_report_has_a_figure_and_a_table_for_a_journal(long, answer):
+    words = f"report {LONG} --labels 1986 1978"
+    assert "crossings" in answer(words, "--publication --plot p.svg")
+    assert "Difference in CDF" in Path("p.svg").read_text("utf-8")
+    for flag, has_errors in ("--publication --output", True), ("--output", False):
+        answer(words, f"{flag} t.tex")
+        assert ("Standard errors" in Path("t.tex").read_text("utf-8")) == has_errors

@@ -266,4 +266,4 @@ def test_a_grid_of_reports_makes_one_page_and_a_table_of_all_measures(trial):
     grid = grid_of(DominanceReport(measures=["headcount", "poverty_gap"], cutoff=0.9), trial, "x")
     page = grid.to_html()
     assert (page.count("<section>"), page.index("<table>") < page.index("<img")) == (4, True)
-    assert grid.to_markdown(publication=True).count("| poverty gap |") == 4
+    assert grid.to_markdown(publication=True).count("| poverty gap (%) |") == 4

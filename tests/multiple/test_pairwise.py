@@ -94,4 +94,5 @@ def test_many_groups_are_answered_before_the_work(rng):
 
 def test_coded_groups_come_with_their_column(rng):
     table = pd.DataFrame({"zinc": rng.normal(size=90), "race": np.arange(90) % 3})
-    assert "zinc, by race" in quick(PairwiseDominance).fit(table[["zinc"]], table["race"]).summary()
+    summary = quick(PairwiseDominance).fit(table[["zinc"]], table["race"]).summary()
+    assert "Outcome zinc Groups race" in " ".join(summary.split())

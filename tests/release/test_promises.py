@@ -3,6 +3,7 @@
 import gzip
 import json
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -216,7 +217,7 @@ def words_of(fit):
     paragraphs = fit.summary().split("\n\n")
     if hasattr(fit, "finding_"):
         return set(paragraphs[1].split())
-    kept = (text for text in paragraphs if "as missing" not in text and "To settle" not in text)
+    kept = (text for text in paragraphs if not re.search("^group  |as missing|To settle", text))
     return {word for text in kept for word in text.split()}
 
 

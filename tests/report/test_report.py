@@ -113,7 +113,7 @@ def test_a_reversal_that_only_the_band_sees_is_a_crossing(rng):
     assert re.search(r'but "old" is better among the highest [\d.]+% of values', words(fitted))
     for kind in ("bands", "pp", "cdf"):
         title = np.ravel(fitted.plot(kind).ax_)[0].get_title()
-        assert title == 'Neither "new" nor "old" is better everywhere'
+        assert title == "Neither sample is better everywhere"
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])
