@@ -82,9 +82,11 @@ atexit.register(shutil.rmtree, folder := tempfile.mkdtemp())
 works = {}
 for n in (20_000, 2_000_000):
     table = pd.DataFrame({"x": rng.lognormal(size=n).round(4), "g": rng.choice(["new", "old"], n)})
-    table.to_csv(path := f"{folder}/{n}.csv", index=False)
-    options = parse_arguments(["compare", path, "--value", "x", "--group", "g", "--jobs", "1"])
-    works[f"Reading a clean CSV file of {n:,} rows"] = lambda options=options: load(options)
+    table["note"] = rng.choice(["north", "south"], n)
+    for kind, write in {"CSV": table.to_csv, "Parquet": table.to_parquet}.items():
+        write(path := f"{folder}/{n}.{kind}", index=False)
+        options = parse_arguments(["compare", path, "--value", "x", "--group", "g", "--jobs", "1"])
+        works[f"Reading a clean {kind} file of {n:,} rows"] = lambda options=options: load(options)
 race(*works.values(), rounds=1)
 """
 COVARIATES = """

@@ -2,7 +2,9 @@
 
 import hashlib
 import inspect
+import pickle
 import re
+import secrets
 from collections.abc import Hashable, Mapping, Set
 from functools import partial
 from numbers import Real
@@ -12,6 +14,7 @@ from typing import cast
 import numpy as np
 
 _PLAIN = Real, str, bytes, type(None)
+_PROCESS = secrets.token_hex(8)
 
 
 def key_of(setting: object) -> Hashable:
@@ -20,7 +23,7 @@ def key_of(setting: object) -> Hashable:
 
 
 def digest_of(setting: object) -> str:
-    """The same in any process, so it leaves out functions' code and objects' private state."""
+    """The same in any process, so it leaves out functions' code and what objects cache."""
     parts = _take_apart(setting, is_stored=True)
     return hashlib.sha256(without_addresses(parts).encode()).hexdigest()[:16]
 
@@ -63,14 +66,34 @@ def _contents(value: object, is_stored: bool) -> object:
         return getattr(value, "axes", ()), np.asarray(value)
     if isinstance(value, partial):
         return value.func, value.args, value.keywords
-    if not hasattr(value, "__dict__"):
-        return repr(value)
-    # Defaults are left out, so that a parameter added in a later release changes no digest.
+    if not getattr(value, "__dict__", None):
+        return _read_opaque(value)
     parameters = inspect.signature(type(value).__init__).parameters.values()
+    state = _without_caches(vars(value), {p.name for p in parameters}) if is_stored else vars(value)
+    # Defaults are left out, so that a parameter added in a later release changes no digest.
     defaults = {(p.name, p.default) for p in parameters if isinstance(p.default, _PLAIN)}
     return {
         name: attribute
-        for name, attribute in sorted(vars(value).items())
+        for name, attribute in sorted(state.items())
         if not (isinstance(attribute, _PLAIN) and (name, attribute) in defaults)
-        and not (is_stored and name.startswith("_"))
     }
+
+
+def _without_caches(state: Mapping[str, object], arguments: Set[str]) -> Mapping[str, object]:
+    """Beside public attributes, a private object is taken for a helper that changes with use."""
+    has_public = any(not name.startswith("_") for name in state)
+
+    def is_setting(name: str) -> bool:
+        is_data = isinstance(state[name], (*_PLAIN, list, tuple, dict, np.ndarray))
+        return "cache" not in name and (is_data or name[1:] in arguments or not has_public)
+
+    return {name: own for name, own in state.items() if name[0] != "_" or is_setting(name)}
+
+
+def _read_opaque(value: object) -> object:
+    """An object without attributes, such as a date or a random generator, as pickle reads it."""
+    try:
+        return pickle.dumps(value, protocol=4)
+    except (TypeError, ValueError, AttributeError, pickle.PicklingError):
+        # Its state cannot be read, so it must never count as equal to another object.
+        return _PROCESS, id(value)

@@ -28,12 +28,14 @@ class Covariate:
     """`values` are the numbers or, if there are `categories`, each row's place among those.
 
     Where a number `is_blank`, its median stands in. The next covariate then marks those rows.
+    `n_filled` counts the blanks that were too few for that.
     """
 
     name: UserLabel
     values: np.ndarray
     categories: UserLabels | None
     is_blank: np.ndarray | None = None
+    n_filled: int = 0
 
     def __str__(self) -> str:
         return repr(name_covariate(self.name))
@@ -103,8 +105,11 @@ class Covariate:
         return np.array([values[0] + mean]), np.array([shares @ (offsets - mean) ** 2])
 
 
-def pool_covariates(tables: Sequence[CovariateTable]) -> list[Covariate]:
-    """The groups' rows, end to end. Tables that name their columns are matched by name."""
+def pool_covariates(tables: Sequence[CovariateTable], most_filled: float = 0) -> list[Covariate]:
+    """The groups' rows, end to end. Tables that name their columns are matched by name.
+
+    Up to `most_filled` blanks in a covariate take its usual value, and are not marked.
+    """
     names = tables[0].names
     for table in tables[1:]:
         if len(table.names) != len(names) or set(table.names) != set(names):
@@ -127,7 +132,7 @@ def pool_covariates(tables: Sequence[CovariateTable]) -> list[Covariate]:
             parts += [series] if len(series) else []
         if not parts:
             raise ValueError(f"The covariate {name_covariate(name)!r} is blank in every row.")
-        covariates += _with_blanks(_read(name, parts), np.concatenate(blanks))
+        covariates += _with_blanks(_read(name, parts), np.concatenate(blanks), most_filled)
     return covariates
 
 
@@ -142,13 +147,19 @@ def _read(name: UserLabel, parts: list[pd.Series]) -> Covariate:
     return Covariate(name, *factorize(join(parts)))
 
 
-def _with_blanks(known: Covariate, is_blank: np.ndarray) -> list[Covariate]:
+def _with_blanks(known: Covariate, is_blank: np.ndarray, most_filled: float) -> list[Covariate]:
     """From a covariate of the rows that have it to one of all rows. Blank becomes a category."""
-    if not is_blank.any():
+    if not (n_blank := int(np.count_nonzero(is_blank))):
         return [known]
-    filler = np.median(known.values) if known.categories is None else len(known.categories)
+    if known.categories is None:
+        filler = np.median(known.values)
+    else:
+        commonest = np.bincount(known.values).argmax()
+        filler = commonest if n_blank <= most_filled else len(known.categories)
     values = np.full(is_blank.size, filler)
     values[~is_blank] = known.values
+    if n_blank <= most_filled:
+        return [replace(known, values=values, n_filled=n_blank)]
     if known.categories is not None:
         return [Covariate(known.name, values, [*known.categories, _BLANK])]
     marker = Covariate(known.name, is_blank.astype(np.intp), _BLANK_OR_NOT)

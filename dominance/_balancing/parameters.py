@@ -40,6 +40,7 @@ class Balancing(Configurable):
         columns are balanced. The limit is 200 columns.
     missing : {"indicator"}, default=None
         "indicator" keeps the rows with a blank covariate, and balances blank like a category.
+        A few blanks that cannot be balanced are filled in instead, and the summary says so.
         With None, such rows follow the test's `nan_policy`.
 
     See Also

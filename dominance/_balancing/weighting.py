@@ -12,7 +12,7 @@ from dominance._balancing.pool import Pool, end_to_end
 from dominance._balancing.search import Found, find_weights
 from dominance._messages import Message, Option, listing, plain
 from dominance._samples.adjustment import BalancedRows
-from dominance._samples.balance import Balance
+from dominance._samples.balance import Balance, count_few_blanks
 from dominance._samples.dataset import Dataset, Rows
 from dominance._types import UserLabel
 
@@ -35,6 +35,19 @@ def balance_groups(
     whole = _pool_rows(dataset, target_places)
     if inspect is not None:
         inspect(whole)
+    try:
+        return _balance(dataset, whole, target, basis)
+    except ValueError:
+        # A few blanks may well all lie in one group, and then no weights can balance them.
+        if not dataset.keeps_blank_covariates:
+            raise
+        whole = _pool_rows(dataset, target_places, count_few_blanks(whole.in_target.size))
+        if not any(covariate.n_filled for covariate in whole.covariates):
+            raise
+    return _balance(dataset, whole, target, basis)
+
+
+def _balance(dataset: Dataset, whole: Pool, target: UserLabel, basis: Any) -> Balanced:
     check_overlap(whole)
     is_matched = find_matched_rows(whole)
     _check_enough_matched(whole, is_matched)
@@ -69,12 +82,13 @@ def balance_groups(
         variances=variances,
         target_means=np.concatenate(target_means),
         target=plain(target),
-        target_labels=tuple(pool.labels[place] for place in target_places),
+        target_labels=tuple(pool.labels[place] for place in _find_target(dataset, target)),
         basis=words,
         n_columns=len(found.basis.matrix) - 1,
         n_unmatched=tuple(int(np.count_nonzero(~is_matched[rows])) for rows in whole.groups),
         gaps_before=_measure_gaps(whole, sampling_weights),
         gaps_after=_measure_gaps(pool, found.weights),
+        filled=tuple((own.name, own.n_filled) for own in pool.covariates if own.n_filled),
     )
     adjusted = replace(dataset, groups=groups, balance=balance, unadjusted=dataset)
     return Balanced(adjusted, found)
@@ -95,7 +109,7 @@ def _find_target(dataset: Dataset, target: UserLabel) -> list[int]:
     return by_word[target] if target in by_word else [labels.index(target)]
 
 
-def _pool_rows(dataset: Dataset, target_places: list[int]) -> Pool:
+def _pool_rows(dataset: Dataset, target_places: list[int], most_filled: float = 0) -> Pool:
     tables, weights, outcomes = [], [], []
     for group in dataset.groups:
         group.count_usable(group.used)
@@ -107,7 +121,7 @@ def _pool_rows(dataset: Dataset, target_places: list[int]) -> Pool:
         outcomes.append(np.repeat(group.values.astype(float), repeats))
     sizes = [own.size for own in weights]
     groups = end_to_end(sizes)
-    covariates = pool_covariates(tables)
+    covariates = pool_covariates(tables, most_filled)
     outcome = np.concatenate(outcomes)
     for covariate in covariates:
         refuse_if_no_covariate(covariate, outcome, groups)

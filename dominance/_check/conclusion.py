@@ -16,7 +16,7 @@ from dominance._diagnostics.balance import check_leverage
 from dominance._fit.setup import Setup
 from dominance._measures.effects import Effects
 from dominance._measures.measure import Measure, choose_centres
-from dominance._samples.allowance import Allowance
+from dominance._samples.allowance import Allowance, find_rounding
 from dominance._samples.samples import Samples
 from dominance._samples.step import find_step
 from dominance._standard_errors.measuring import measure_band
@@ -52,7 +52,8 @@ def run_check(
     """`blank_shares` are given if the candidate has too many missing rows for a pass."""
     step = find_step(samples)
     has_mean = any(measure.name == "mean" for measure in setup.measures)
-    judge = Judge(setup.allowance, samples.outcome.greater_is_better, step, has_mean)
+    greater_is_better = samples.outcome.greater_is_better
+    judge = Judge(setup.allowance, greater_is_better, step, has_mean, find_rounding(samples))
     allowance = replace(setup.allowance, step=step if setup.measures else 0)
     # The baseline moves first, so that ties, bins and warnings are those of the gap itself.
     moved = allowance.grant(samples)

@@ -21,23 +21,24 @@ class Loss(NamedTuple):
 class Judge:
     """On a coarse scale, a percentile can jump by a `step` although hardly anything has changed.
 
-    So that never puts it beyond the margin. If the mean `can_decide`, it counts as within.
+    So that never puts it beyond the margin. If the mean `can_decide`, it counts as within. A loss
+    that exceeds the margin only by the rounding of this `precision` is within it too.
     """
 
     allowance: Allowance
     greater_is_better: bool
     step: float
     can_decide: bool
+    precision: str
 
     def find_loss(self, row: MeasureDifference, in_units: bool = False) -> Loss:
         """Relative to the baseline if the margin is, unless it is wanted `in_units`."""
         amounts = row.difference, row.lower, row.upper
         allowed = float(self.allowance.amount_at(row.second))
+        allowed += float(self.allowance.rounding_error(row.second, self.precision))
         if self.allowance.is_relative and row.has_change and not in_units:
-            amounts, allowed = (
-                (row.change, row.change_lower, row.change_upper),
-                self.allowance.amount,
-            )
+            amounts = row.change, row.change_lower, row.change_upper
+            allowed /= abs(row.second)
         # Less poverty is better, whichever way the values run.
         sign = -1 if self.greater_is_better and not row.is_share else 1
         least, most = sorted(sign * limit for limit in amounts[1:])

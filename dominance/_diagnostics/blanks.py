@@ -7,13 +7,11 @@ from scipy import special, stats
 
 from dominance._formatting import format_percent
 from dominance._messages import Option, listing, warn
+from dominance._samples.balance import count_few_blanks
 from dominance._samples.dataset import Dataset, Rows
 
 # Blanks fall unevenly if chance would split them so with less than this probability.
 _CHANCE = 0.002
-# Blank covariates may cost up to this many rows, or this share of them, without a warning.
-_FEW_ROWS = 5
-_SMALL_SHARE = 0.02
 
 
 class UnevenBlanks(NamedTuple):
@@ -59,7 +57,7 @@ def warn_of_blank_covariates(dataset: Dataset) -> None:
     tables = [(group, group.covariates) for group in dataset.groups if group.covariates is not None]
     n_lost = sum(group.total(group.missing & table.missing) for group, table in tables)
     n_rows = sum(group.total(~group.dropped) for group, _ in tables)
-    if dataset.keeps_blank_covariates or n_lost <= max(_FEW_ROWS, _SMALL_SHARE * n_rows):
+    if dataset.keeps_blank_covariates or n_lost <= count_few_blanks(n_rows):
         return
     names = dict.fromkeys(name for _, table in tables for name in table.name_incomplete())
     warn(

@@ -39,7 +39,7 @@ def read_body(
         n_short += _even_out(*current, header, source)
         # People add up tables that they can see, so the middle of a long one is not searched.
         if (is_first or following is None) and options.skip_rows != ():
-            check_row_names(*current, header, source)
+            check_row_names(*current, header, source, options.text_columns)
         # Blank rows wait for a filled one, because those at the very end are no part of the table.
         end = len(current[0]) - len(list(takewhile(_is_blank, reversed(current[0]))))
         if end:

@@ -1,6 +1,5 @@
 """Each column is read once, as numbers, durations, dates or categories, whatever its role."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -10,15 +9,14 @@ from typing import Literal, NoReturn
 import numpy as np
 import pandas as pd
 
-from dominance._files.dates import Dates, is_date, parse_dates
-from dominance._files.missing import find_missing_labels
+from dominance._files.dates import Dates, is_date, lacks_century, parse_dates
 from dominance._files.names import tidy
 from dominance._files.numbers import Numbers
-from dominance._files.spelling import SECONDS, find_readings, is_number, read_shape, to_shapes
+from dominance._files.spelling import SECONDS, is_number, read_shape, to_shapes
 from dominance._files.table import CodedColumn, ReadOptions, Table, encode_cells
 
 Kind = Literal["number", "duration", "date", "category"]
-_ZERO_PADDED = re.compile(r"0\d+")
+_WRITE_IN_FULL = "Write the dates as 2024-12-31"
 
 
 class TypedTable:
@@ -49,7 +47,7 @@ class FileColumn:
         self, table: Table, name: str, options: ReadOptions, find_mark: Callable[[], str | None]
     ) -> None:
         self.table, self.name, self.options = table, name, options
-        self._find_mark = find_mark
+        self.find_mark = find_mark
         self.cells = self.table.columns[name]
         self.value_labels = self.table.value_labels.get(name, {})
         dtype = getattr(self.cells, "dtype", None)
@@ -63,7 +61,7 @@ class FileColumn:
     def shown(self) -> list[str]:
         """Each distinct cell's value label, or else its text; blank if either means missing."""
         labels = {tidy(code): tidy(label) for code, label in self.value_labels.items()}
-        missing = find_missing_labels([*self.distinct.texts, *labels.values()], self.options)
+        missing = self.options.find_missing_labels([*self.distinct.texts, *labels.values()])
         pairs = ((text, labels.get(text, text)) for text in self.distinct.texts)
         return ["" if {text.casefold(), own.casefold()} & missing else own for text, own in pairs]
 
@@ -95,7 +93,7 @@ class FileColumn:
             if self.kind != "date":
                 raise
             self.refuse_dates()
-        return examined.convert(examined.choose_mark(self._find_mark))
+        return examined.convert(examined.choose_mark(self.find_mark))
 
     @cached_property
     def dates(self) -> Dates:
@@ -105,32 +103,13 @@ class FileColumn:
             advice = "Correct it or, if it means missing, use --na"
             self.refuse(int(is_spoilt.argmax()), f"is not a date like the others. {advice}")
         if len(formats) > 1:
-            self.refuse(
-                int(local.notna().argmax()),
-                "is ambiguous: no cell shows whether the day or the month comes first. Write the "
-                "dates as 2024-12-31",
-            )
+            cause = "no cell shows whether the day or the month comes first"
+            self.refuse(int(local.notna().argmax()), f"is ambiguous: {cause}. {_WRITE_IN_FULL}")
+        if (is_unclear := lacks_century(local, formats[0])).any():
+            cause = "its year has two digits, and may be in either century"
+            self.refuse(int(is_unclear.argmax()), f"is ambiguous: {cause}. {_WRITE_IN_FULL}")
         by_row = (own.iloc[self.distinct.codes].reset_index(drop=True) for own in (local, offsets))
         return Dates(next(by_row), next(by_row), formats)
-
-    def find_zero_padded(self) -> list[str]:
-        """Cells such as 01629, which are more likely codes than amounts."""
-        is_typed = isinstance(self.cells, pd.Series) and self.cells.dtype != object
-        return [] if is_typed else list(filter(_ZERO_PADDED.fullmatch, self.distinct.texts))
-
-    def read_typed(self, text: str, flag: str) -> float:
-        """A number that the user typed, to be compared with this column's."""
-        readings = find_readings(text)
-        if len(set(readings.values())) > 1 and not self.options.decimal:
-            marks = self.examined.marks
-            if (marks if len(marks) == 1 else self._find_mark()) == ",":
-                one, other = (tidy(readings[mark]) for mark in ",.")
-                raise ValueError(
-                    f"In {flag}, {text} is ambiguous. {self.table.source} has decimal commas, "
-                    f"which make it {one}, but with a decimal point it is {other}. Write the one "
-                    "that you mean without a mark between thousands, or add --decimal ,"
-                )
-        return readings.get(self.options.decimal or ".", next(iter(readings.values())))
 
     def refuse(self, place: int, reason: str) -> NoReturn:
         """Name the first row that has this distinct cell."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 _DAY = (
@@ -20,6 +21,7 @@ _FORMATS = [
     *(f"{start}-{year}" for start in ("%d-%m", "%m-%d", "%d-%b", "%d-%B") for year in ("%Y", "%y")),
     *["%d%b%Y", "%d%b%y", "%b-%d-%Y", "%B-%d-%Y"],
 ]
+_DAYS_IN_400_YEARS = 146_097
 
 
 class Dates(NamedTuple):
@@ -42,6 +44,9 @@ def parse_dates(texts: Sequence[str], preferred: Sequence[str] = ()) -> Dates:
     parts = pd.Series(texts, dtype=object).str.extract(_DATE)
     codes, days = pd.factorize(parts["day"].fillna(""))
     days = days.str.replace(r"[-/, ]+", "-", regex=True)
+    # pandas 2 ends in 2262, and 9999 stands for "never". The calendar repeats every 400 years.
+    is_late = days.str.contains("9999", regex=False)
+    days = days.str.replace("9999", "1999")
     readings = {f: pd.to_datetime(days, format=f, errors="coerce") for f in [*preferred, *_FORMATS]}
     most = max(reading.notna().sum() for reading in readings.values())
     best, *others = (f for f, reading in readings.items() if reading.notna().sum() == most)
@@ -50,10 +55,18 @@ def parse_dates(texts: Sequence[str], preferred: Sequence[str] = ()) -> Dates:
     hour, minute, second = (parts[name].astype(float).fillna(0) for name in parts.columns[1:4])
     hour = hour.where(parts["half"].isna(), hour % 12 + 12 * parts["half"].isin(["P", "p"]))
     microseconds = (1e6 * (3600 * hour + 60 * minute + second)).round().astype("int64")
-    local = pd.Series(readings[best].as_unit("us")[codes]) + microseconds.astype("timedelta64[us]")
+    midnights = readings[best].as_unit("us") + is_late * np.timedelta64(
+        20 * _DAYS_IN_400_YEARS, "D"
+    )
+    local = pd.Series(midnights[codes]) + microseconds.astype("timedelta64[us]")
     minutes = {zone: _count_minutes(zone) for zone in parts["zone"].dropna().unique()}
-    offsets = to_durations(parts["zone"].map(minutes).astype(float), "min")
+    offsets = to_durations(parts["zone"].map(minutes).astype(float), "min").dt.as_unit("us")
     return Dates(local, offsets, [best, *rivals])
+
+
+def lacks_century(dates: pd.Series, date_format: str) -> pd.Series:
+    """The two-digit years 30 to 68 are read as 2030 to 2068, but are as likely years of birth."""
+    return dates.dt.year.between(2030, 2068) & ("%y" in date_format)
 
 
 def to_durations(numbers: pd.Series, unit: Literal["min", "s"]) -> pd.Series:

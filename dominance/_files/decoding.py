@@ -1,8 +1,10 @@
-"""Working out a text file's encoding."""
+"""From a text file's bytes to its rows of cells."""
 
 import codecs
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from importlib.util import find_spec, module_from_spec
+from typing import Any
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {
@@ -13,7 +15,16 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp1253", "cp932", "gbk"]
-_STEP = 2**20
+LONGEST_LINE = 2**24
+# The limit on a cell's length is a setting of the module, so the package has a copy of its own.
+_SPEC: Any = find_spec("_csv")
+csv: Any = module_from_spec(_SPEC)
+_SPEC.loader.exec_module(csv)
+csv.field_size_limit(LONGEST_LINE)
+
+
+def split_rows(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def find_encoding(
@@ -54,8 +65,7 @@ def check_encoding(name: str) -> None:
 def _decodes(data: bytes, encoding: str) -> bool:
     if encoding == "utf-8" and data.isascii():
         return 0 not in data
-    pieces = (data[at : at + _STEP] for at in range(0, len(data), _STEP))
     try:
-        return all("\0" not in text for text in codecs.iterdecode(pieces, encoding))
+        return "\0" not in data.decode(encoding)
     except UnicodeError:
         return False

@@ -1,6 +1,5 @@
 """Clean CSV through pyarrow. At the first doubt, the careful reader takes over."""
 
-import csv
 import io
 import re
 from importlib.util import find_spec
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dominance._files.body import chunk_starts, read_body
+from dominance._files.decoding import csv, split_rows
 from dominance._files.header import Header
 from dominance._files.spelling import is_number
 from dominance._files.table import CodedColumn, ReadOptions
@@ -52,9 +52,7 @@ def read_clean_cells(
 def _has_a_line_a_row(data: bytes, n_rows: int, delimiter: str) -> bool:
     """The header and the titles above it are counted in rows here, but pyarrow skips lines."""
     top = b"".join(islice(io.BytesIO(data), n_rows)).decode("utf-8-sig")
-    rows = list(
-        csv.reader(io.StringIO(top, newline=""), delimiter=delimiter, skipinitialspace=True)
-    )
+    rows = list(split_rows(io.StringIO(top, newline=""), delimiter))
     return len(rows) == n_rows and not any("\n" in c or "\r" in c for row in rows for c in row)
 
 
@@ -119,14 +117,15 @@ def _check_ends(
         position = data.rfind(b"\n", 0, position)
     tail = io.BytesIO(data[position + 1 :]).readlines()
     checked = []
-    for part in (head, tail):
-        own = header._replace(start=0, notes=[])
+    for part, start in ((head, header.start), (tail, header.start + n_rows - n_tail)):
+        own = header._replace(start=0, notes=[], named_rows={})
         try:
             texts = io.StringIO(b"".join(part).decode("utf-8-sig"), newline="\n")
-            rows = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
+            rows = split_rows(texts, delimiter)
             checked.append([row for chunk, _ in read_body(rows, own, "", options) for row in chunk])
         except (ValueError, csv.Error):
             return []
         if own.notes or len(checked[-1]) != len(part):
             return []
+        header.named_rows.update({start + number: word for number, word in own.named_rows.items()})
     return checked[0]

@@ -22,7 +22,8 @@ Row = Sequence[Cell]
 class Header(NamedTuple):
     """The data start at row `start` (from 0), and the wanted columns are at `places`.
 
-    `width` counts the header's cells up to the last name, and `n_cells` all of them.
+    `width` counts the header's cells up to the last name, and `n_cells` all of them. The rows
+    below add to the `notes`, and to the `named_rows` that `Table` describes.
     """
 
     start: int
@@ -30,6 +31,7 @@ class Header(NamedTuple):
     width: int
     notes: list[str]
     n_cells: int
+    named_rows: dict[int, str]
 
 
 def filled(row: Row) -> list[int]:
@@ -70,7 +72,8 @@ def find_header(rows: list[Row], names: Sequence[str], source: str, options: Rea
         best.sort(key=lambda k: -len(filled(rows[k])))
     row = rows[best[0]]
     places = locate(names, row, source, options.prefix)
-    return Header(best[0] + 1, places, filled(row)[-1] + 1, _note_title(rows[: best[0]]), len(row))
+    notes = _note_title(rows[: best[0]])
+    return Header(best[0] + 1, places, filled(row)[-1] + 1, notes, len(row), {})
 
 
 def _find_only_column(rows: list[Row], source: str, options: ReadOptions) -> Header:
@@ -94,7 +97,7 @@ def _find_only_column(rows: list[Row], source: str, options: ReadOptions) -> Hea
                 "is the heading, name it with --value."
             )
         notes = _note_title(rows[: above[-1]])
-        return Header(above[-1] + 1, {name: place}, place + 1, notes, len(rows[above[-1]]))
+        return Header(above[-1] + 1, {name: place}, place + 1, notes, len(rows[above[-1]]), {})
     cells = [tidy(row[place]) for row in rows[first:] if filled(row)]
     years = [re.fullmatch(r"(19|20)[0-9][0-9]", cell) is not None for cell in cells]
     if years[0] and sum(years) <= len(years) / 10 and not options.no_header:
@@ -103,7 +106,7 @@ def _find_only_column(rows: list[Row], source: str, options: ReadOptions) -> Hea
             f"Use --value {cells[0]} if it is a heading, and --no-header if not."
         )
     notes = ["There is no header: the first row is a value."]
-    return Header(0, {"": place}, place + 1, notes, len(rows[first]))
+    return Header(0, {"": place}, place + 1, notes, len(rows[first]), {})
 
 
 def _may_be_value(cell: str, row_above: Row) -> bool:

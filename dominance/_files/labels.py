@@ -1,4 +1,4 @@
-"""A column as labels: groups, clusters, strata, pair ids, and answers on a scale."""
+"""A column as labels: groups, clusters, strata and pair ids."""
 
 import re
 from collections import Counter, defaultdict
@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from dominance._files.column import FileColumn
-from dominance._files.missing import find_missing_labels
 from dominance._files.names import fold, suggest, tidy
 from dominance._files.table import ReadOptions
-from dominance._messages import listing, warn
+from dominance._messages import listing
 from dominance._types import UserLabel, UserLabels
 
 _WHOLE = re.compile(r"([-+]?[0-9]+)(?:[.,]0{1,2})?")
@@ -27,9 +26,9 @@ class Labels:
         texts = column.distinct.texts
         # In pieces, because bincount copies its input to a wider type.
         pieces = np.array_split(column.distinct.codes, 16)
-        self._counts = np.sum([np.bincount(part, minlength=len(texts)) for part in pieces], axis=0)
-        self._present = _blank_missing(texts, column.options, kept)
-        self._codes = _as_numbers(_merge_spellings(self._present, self._counts, column))
+        self.counts = np.sum([np.bincount(part, minlength=len(texts)) for part in pieces], axis=0)
+        self.present = _blank_missing(texts, column.options, kept)
+        self._codes = _as_numbers(_merge_spellings(self.present, self.counts, column))
         names = {tidy(code): tidy(text) for code, text in column.value_labels.items()}
         self._labels = [
             names.get(tidy(code), tidy(code)) if names and code is not None else code
@@ -68,42 +67,6 @@ class Labels:
             order = {label: places.get(fold(text)) for label, text in pairs}.get
         return _as_series(column.distinct.codes, self._labels, order)
 
-    def mention_lost_groups(self) -> None:
-        """NA is how R writes a missing label, but also North America, Namibia and sodium."""
-        column = self._column
-        sizes: Counter[str] = Counter()
-        lost: Counter[str] = Counter()
-        for text, label, count in zip(
-            column.distinct.texts, self._present, self._counts.tolist(), strict=True
-        ):
-            (lost if label is None else sizes)[text] += count
-        declared = set(map(fold, column.options.missing))
-        for text, count in lost.items():
-            if text.isalpha() and fold(text) not in declared:
-                message = (
-                    f"The label {text!r} of {count:,} row(s) is read as missing. If it is a group, "
-                    f"keep it by naming the groups: --labels {text} {' '.join(list(sizes)[:3])}"
-                    f"{' ...' * (len(sizes) > 3)}. If not, --na {text} says so."
-                )
-                is_large = 2 * count >= min(sizes.values(), default=0)
-                is_like_others = is_large or any(other.isupper() for other in sizes)
-                (warn if is_like_others else column.table.notes.append)(message)
-
-
-def read_groups(column: FileColumn, wanted: Sequence[str]) -> tuple[pd.Series, list[UserLabel]]:
-    """Each row's group, and the groups that the `wanted` spellings refer to."""
-    labels = Labels(column, wanted)
-    if not wanted:
-        labels.mention_lost_groups()
-    chosen = list(map(labels.find, wanted))
-    if None in chosen:
-        raise ValueError(labels.explain_absence(wanted[chosen.index(None)]))
-    # Results carry the user's own spelling, however the file has it.
-    pairs = zip(chosen, wanted, strict=True)
-    own = {a: tidy(b) for a, b in pairs if isinstance(a, str) and fold(a) == fold(b)}
-    series = labels.to_series().cat.rename_categories(own)
-    return series, [own.get(label, label) for label in chosen]
-
 
 def read_ids(column: FileColumn) -> pd.Series:
     """Ids, in which letter case counts: 'aB' and 'Ab' may well be two people."""
@@ -111,22 +74,8 @@ def read_ids(column: FileColumn) -> pd.Series:
     return _as_series(column.distinct.codes, labels, order=None)
 
 
-def read_levels(column: FileColumn, levels: Sequence[str]) -> pd.Series:
-    """Cells match a level by their text or by their value label."""
-    places = {fold(level): place for place, level in enumerate(levels)}
-    names = {tidy(code): fold(text) for code, text in column.value_labels.items()}
-    recoded = []
-    for k, (text, shown) in enumerate(zip(column.distinct.texts, column.shown, strict=True)):
-        recoded.append(places.get(fold(text), places.get(names.get(text, ""), -1)))
-        if recoded[-1] < 0 and shown:
-            advice = f"{suggest(text, levels, 'levels')} Add it or, if it means missing, use --na"
-            column.refuse(k, f"is not among --levels. {advice}")
-    codes = np.array(recoded, dtype=int)[column.distinct.codes]
-    return pd.Series(pd.Categorical.from_codes(codes, list(levels), ordered=True))
-
-
 def _blank_missing(texts: list[str], options: ReadOptions, keep: Sequence[str]) -> list[str | None]:
-    missing = find_missing_labels(texts, options) - set(map(fold, keep))
+    missing = options.find_missing_labels(texts) - set(map(fold, keep))
     return [None if text.casefold() in missing else text for text in texts]
 
 

@@ -36,7 +36,7 @@ def fold(text: object) -> str:
 def find_name(name: str, header: Sequence[object]) -> list[int]:
     """The places of a column: by its exact name, else loosely."""
     # One pass over the joined cells, because a header can have very many.
-    keys = squeeze("\0".join(map(_text, header))).split("\0")
+    keys = squeeze("\0".join(c if isinstance(c, str) else tidy(c) for c in header)).split("\0")
     wanted = squeeze(name)
     loose = [place for place, key in enumerate(keys) if key == wanted] if wanted in keys else []
     for key in (tidy, fold):
@@ -50,10 +50,6 @@ def squeeze(text: object) -> str:
     return fold(text).replace("_", "").replace(" ", "")
 
 
-def _text(cell: object) -> str:
-    return cell if isinstance(cell, str) else tidy(cell)
-
-
 def choose_columns(
     names: Sequence[str], stored: list[str], source: str, prefix: str | None
 ) -> dict[str, str]:
@@ -62,9 +58,8 @@ def choose_columns(
         raise ValueError(
             f"{source} has {len(stored)} columns ({listing(stored)}); choose one with --value."
         )
-    return {
-        name: stored[at] for name, at in locate(names or stored, stored, source, prefix).items()
-    }
+    places = locate(names or stored, stored, source, prefix)
+    return {name: stored[place] for name, place in places.items()}
 
 
 def locate(

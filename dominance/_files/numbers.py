@@ -4,14 +4,13 @@ import re
 from collections.abc import Callable
 from datetime import time, timedelta
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from dominance._files.missing import MissingCodes
 from dominance._files.names import fold, tidy
 from dominance._files.spelling import (
     LEADING_ZERO,
@@ -19,6 +18,7 @@ from dominance._files.spelling import (
     Spelling,
     is_number,
     is_text,
+    parse_exactly,
     parse_number,
     read_shape,
     to_shapes,
@@ -49,8 +49,9 @@ class Numbers:
         self._table = table
         self._name = name
         self._rows = table.rows
-        self._codes = MissingCodes(options.missing, options.matched)
-        self._checks_sums = table.is_handmade and options.skip_rows != ()
+        self._options = options
+        self._is_handmade = table.named_rows is not None
+        self._note = partial(table.note, name)
         self.unit = ""
         column = table.columns[name]
         if isinstance(column, CodedColumn):
@@ -62,10 +63,12 @@ class Numbers:
             self._is_text = _find_text(self._typed)
             self._rows = table.rows[self._is_text]
             text = TextColumn.of(list(map(tidy, self._typed[self._is_text])))
-        self._chunks = [self._codes.blank_words(chunk) for chunk in text.joined()]
+        self._chunks = [self._blank_words(chunk) for chunk in text.chunks]
         self._are_truths = self._has_only_truth_values()
         if self._are_truths:
-            self._chunks = [_TRUTH.sub(_as_digit, chunk) for chunk in self._chunks]
+            self._chunks = [
+                c.lower().replace("true", "1").replace("false", "0") for c in self._chunks
+            ]
         self._spellings: dict[str, Spelling] = {}
         self.marks = options.decimal or ".,"
         self._examine()
@@ -133,14 +136,16 @@ class Numbers:
         n_numbers = sum(map(is_number, cells))
         if self._typed is not None:
             n_numbers += int(self._typed[~self._is_text].notna().sum())
-        if len(words) > n_numbers and len(answers := sorted(set(map(tidy, words)))) <= 20:
+        answers = sorted(set(map(tidy, words)))
+        is_outcome = self._name in (self._options.value_columns or self._table.columns)
+        if is_outcome and len(words) > n_numbers and len(answers) <= 20:
             return (
                 f"is not a number. For answers on a scale, list them ({listing(answers)}) from "
                 "lowest to highest with --levels"
             )
         advice = "is not a number. Correct it or, if it means missing, use --na"
         on_top = [row for row, c in zip(self._rows, cells[:5], strict=False) if is_text(c)]
-        if self._table.is_handmade and len(on_top) == len(words) and self._table.rows[0] in on_top:
+        if self._is_handmade and len(on_top) == len(words) and self._table.rows[0] in on_top:
             advice += f". If it is a further heading, use --skip-rows {on_top[0]}-{on_top[-1]}"
         return advice
 
@@ -180,9 +185,6 @@ class Numbers:
             )
         return "."
 
-    def _note(self, text: str) -> None:
-        self._table.note(self._name, text)
-
     def convert(self, mark: str) -> pd.Series:
         """With NaN where a cell is missing."""
         if self._are_truths:
@@ -205,11 +207,39 @@ class Numbers:
             series = self._typed
         if self.unit == SECONDS:
             self._note("durations are read as seconds, from h:mm:ss or m:ss")
-        series = self._codes.mask_numbers(series, mark)
-        if self._checks_sums:
+        series = self._mask_codes(series, mark)
+        if self._is_handmade and self._options.skip_rows != ():
             numbers = series.to_numpy(dtype=float, na_value=np.nan)
             check_sums(numbers, self._table.rows, self._name, self._table.source)
         return series
+
+    def _blank_words(self, chunk: str) -> str:
+        """Text cells, joined by NUL, with the user's words for missing left out."""
+        words = {fold(code): code for code in self._options.missing if not is_number(code)}
+        if not words:
+            return chunk
+        cells = chunk.split("\0")
+        found = {cell for cell in set(cells) if fold(cell) in words}
+        self._options.matched.update(words[fold(cell)] for cell in found)
+        return "\0".join("" if cell in found else cell for cell in cells) if found else chunk
+
+    def _mask_codes(self, values: pd.Series, mark: str) -> pd.Series:
+        for code in filter(is_number, self._options.missing):
+            number = parse_exactly(code, mark)
+            # A float32 holds 99999.9 as 99999.8984375, and keeps that if it is widened later.
+            with np.errstate(over="ignore"):
+                single = float(np.float32(number))
+            is_rounded = values.dtype == np.float32 or number % 1 != 0
+            spellings: list[float | Decimal] = [number, single] if is_rounded else [number]
+            if values.dtype == object:
+                # A decimal 999.99 is exactly that, and so equals no float.
+                spellings.append(Decimal(repr(number)))
+            is_code = values.isin(spellings)
+            if is_code.any():
+                self._options.matched.add(code)
+                is_wide = values.dtype.kind in "iu" and values.abs().max() > 2**53
+                values = (values.astype(object) if is_wide else values).mask(is_code)
+        return values
 
     def _parse(self, chunk: str, mark: str, kind: type) -> np.ndarray:
         cells = chunk.split("\0")
@@ -221,10 +251,6 @@ class Numbers:
                 pass
         values = [parse_number(cell, mark, kind) for cell in cells]
         return np.array(values, dtype=float if kind is float else object)
-
-
-def _as_digit(truth: re.Match[str]) -> str:
-    return "1" if truth[0].casefold() == "true" else "0"
 
 
 def _has_shape(shape: str) -> Callable[[str], bool]:

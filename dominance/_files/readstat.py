@@ -4,11 +4,12 @@ import codecs
 import re
 import struct
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from dominance._files.dates import to_durations
@@ -20,6 +21,13 @@ from dominance.exceptions import import_extra
 
 # Formats of numbers of seconds. pyreadstat makes them times of day, which wrap at 24 hours.
 _DURATION_FORMAT = re.compile(r"([DM]?TIME|HHMM|MMSS|HOUR|TOD|(E|B|IS)8601TM)[\d.]*", re.IGNORECASE)
+# Formats of dates that pyreadstat does not convert, with the moment and the unit that they count.
+_DATE_FORMATS = {
+    "MOYR|QYR|WKYR": ("1582-10-14", 1),
+    "(MONYY|YYMON|MMYY|YYMM|YYQR?|YYWEEK)[A-Z]?": ("1960-01-01", SECONDS_A_DAY),
+    "WEEK[UVW]|JULIAN|WORDDAT[EX]|NLDATE(|[LMSW]|Y[MQW])": ("1960-01-01", SECONDS_A_DAY),
+    "DT(DATE|MONYY|YYQC|WKDATX)|NLDATM|[EB]8601D[XZ]": ("1960-01-01", 1),
+}
 # The layout of an SPSS file, from PSPP's description of the system file format.
 _LAYOUT_CODE_AT = 64
 _WEIGHT_INDEX_AT = 76
@@ -38,16 +46,16 @@ def _read(
             about = read(metadataonly=True)[1]
         stored, formats = about.column_names, about.original_variable_types
         chosen = choose_columns(names, stored, source, options.prefix)
-        durations = {k for k in chosen.values() if _DURATION_FORMAT.fullmatch(formats.get(k) or "")}
+        converters = {k: _find_converter(formats.get(k) or "") for k in chosen.values()}
+        raw = {key for key, convert in converters.items() if convert}
         columns: dict[str, pd.Series] = {}
-        for keys, is_raw in ((set(chosen.values()) - durations, False), (durations, True)):
+        for keys, is_raw in ((converters.keys() - raw, False), (raw, True)):
             if keys:
                 with reading(source, kind):
                     frame = read(usecols=list(keys), disable_datetime_conversion=is_raw)[0]
                 columns |= dict(frame.items())
-    columns |= {key: _as_durations(columns[key]) for key in durations}
-    wanted = {name: columns[key] for name, key in chosen.items()}
-    table = Table.of_typed(source, wanted)
+    columns |= {key: convert(columns[key]) for key, convert in converters.items() if convert}
+    table = Table.of_typed(source, {name: columns[key] for name, key in chosen.items()})
     for name, key in chosen.items():
         if labels := about.variable_value_labels.get(key):
             present = set(columns[key].dropna().unique().tolist())
@@ -77,6 +85,17 @@ def _name_for_iconv(encoding: str | None) -> str | None:
     check_encoding(name)
     name = {"mac-roman": "macintosh", "utf-8-sig": "utf-8"}.get(name, name)
     return name.replace("iso8859", "iso-8859").replace("euc_", "euc-").upper()
+
+
+def _find_converter(stored_format: str) -> Callable[[pd.Series], pd.Series] | None:
+    for pattern, (origin, unit) in _DATE_FORMATS.items():
+        if re.fullmatch(rf"({pattern})[\d.]*", stored_format):
+            return partial(_as_dates, np.datetime64(origin), unit)
+    return _as_durations if _DURATION_FORMAT.fullmatch(stored_format) else None
+
+
+def _as_dates(origin: np.datetime64, unit: int, counts: pd.Series) -> pd.Series:
+    return pd.Series(origin + (unit * counts).to_numpy().astype("timedelta64[s]"))
 
 
 def _as_durations(seconds: pd.Series) -> pd.Series:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -23,10 +24,12 @@ def read_json(data: bytes, names: Sequence[str], source: str, options: ReadOptio
         try:
             found = json.loads(line) if line.strip() else []
         except (ValueError, RecursionError) as error:
-            if not is_array and _is_json(data):
-                raise ValueError(_NO_TABLE.format(source)) from None
             where = source if is_array else f"{source}, line {number},"
-            raise ValueError(f"{where} cannot be read as JSON: {error}") from None
+            message = f"{where} cannot be read as JSON: {error}"
+            with suppress(ValueError, RecursionError):
+                json.loads(data)
+                message = _NO_TABLE.format(source)
+            raise ValueError(message) from None
         for record in found if isinstance(found, list) else [found]:
             records.append(record)
             rows.append(len(records) if is_array else number)
@@ -40,11 +43,3 @@ def read_json(data: bytes, names: Sequence[str], source: str, options: ReadOptio
         for name, key in choose_columns(names, stored, source, options.prefix).items()
     }
     return Table.of_typed(source, columns, np.array(rows))
-
-
-def _is_json(data: bytes) -> bool:
-    try:
-        json.loads(data)
-    except (ValueError, RecursionError):
-        return False
-    return True

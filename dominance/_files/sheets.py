@@ -1,13 +1,11 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from datetime import date, time, timedelta
 from itertools import islice
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -33,6 +31,7 @@ MOST_EMPTY_CELLS = 30_000_000
 _FIRST_YEARS = 1899, 1900, 1904
 _MILLISECONDS_A_DAY = 86_400_000
 _KIND = "an Excel workbook"
+_FAR_AWAY = "Delete the far-away cells, or choose another sheet with --sheet."
 
 
 def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOptions) -> Table:
@@ -43,12 +42,21 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
     worksheets = [s.name for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
 
     def load(name: str) -> Any:
-        _check_extent(data, name, source)
         with reading(source, _KIND):
             try:
-                return book.get_sheet_by_name(name, load_merged_cells=True)
+                sheet = book.get_sheet_by_name(name, load_merged_cells=True)
             except calamine.MergedCellsNotSupported:
-                return book.get_sheet_by_name(name, load_merged_cells=False)
+                sheet = book.get_sheet_by_name(name, load_merged_cells=False)
+            except calamine.CalamineError as error:
+                raise ValueError(f"{error}. {_FAR_AWAY * ('limit' in str(error))}") from error
+        # However well it is packed, a filled cell takes a byte of the file.
+        if sheet.height * sheet.width - len(data) > MOST_EMPTY_CELLS:
+            raise ValueError(
+                f"In {source}, the sheet {name!r} spans {sheet.width:,} columns and "
+                f"{sheet.height:,} rows, but is nearly empty; the limit is {MOST_EMPTY_CELLS:,} "
+                f"empty cells. {_FAR_AWAY}"
+            )
+        return sheet
 
     if options.sheet is None:
         name, sheet = _choose_sheet(((name, load(name)) for name in worksheets), names, source)
@@ -88,7 +96,9 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
             "any, format the cells as [h]:mm, or save the workbook as .xlsx."
         )
     columns = {key: pd.Series(column, dtype=object) for key, column in cells.items()}
-    return Table(source, dict(columns), row_numbers, notes + header.notes, is_handmade=True)
+    return Table(
+        source, dict(columns), row_numbers, notes + header.notes, named_rows=header.named_rows
+    )
 
 
 def _rows(sheet: Any) -> Iterator[list[Cell]]:
@@ -152,27 +162,3 @@ def _choose_sheet(
     if best is None:
         raise ValueError(f"{source} is empty.")
     return best[1:]
-
-
-def _check_extent(data: bytes, name: str, source: str) -> None:
-    """Running out of memory inside the reader would abort the process, so look first."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-            links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-            sheet = next(s for s in book.iterfind(".//{*}sheet") if s.get("name") == name)
-            link = next(value for key, value in sheet.items() if key.endswith("}id"))
-            part = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-            xml = archive.read(part[1:] if part.startswith("/") else f"xl/{part}")
-    except (zipfile.BadZipFile, KeyError, StopIteration, ElementTree.ParseError):
-        return  # Another format, or damage that the reader will report.
-    columns = set(re.findall(rb'c r="([A-Z]{1,3})\d+"[^>/]*>', xml)) or {b"A"}
-    last = max(columns, key=lambda letters: (len(letters), letters)).decode()
-    width = sum(26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(last)))
-    found = re.match(rb'.*c r="[A-Z]+(\d+)"[^>/]*>', xml, re.DOTALL)
-    if found and width * int(found[1]) - xml.count(b'c r="') > MOST_EMPTY_CELLS:
-        raise ValueError(
-            f"In {source}, the sheet {name!r} reaches column {last} and row {int(found[1]):,}, "
-            f"but is nearly empty; the limit is {MOST_EMPTY_CELLS:,} empty cells. Delete the "
-            "far-away cells, or choose another sheet with --sheet."
-        )

@@ -29,6 +29,7 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 # Hours, minutes and seconds, or minutes and seconds. pandas and Python put whole days in front.
 _DURATION = re.compile(rf"(?:[{_MINUS}+]?|-?9+ days?,? \+?)9+:99(?::99)?(?:([.,])9+)?")
+_LONG_WHOLE = re.compile(r"[-+]?[0-9]{16,30}")
 SECONDS_A_DAY = 86_400
 SECONDS = "seconds"
 # In 0,123 the mark cannot be one between thousands.
@@ -103,11 +104,9 @@ def parse_number(cell: str, mark: str, kind: Callable[[str], float] = float) -> 
     return sign * SECONDS_A_DAY * int(days[0]) + seconds if days else sign * seconds
 
 
-def find_readings(text: str) -> dict[str, float]:
-    """What one number is under each decimal mark that it allows."""
-    marks = read_shape(to_shapes(text)).marks
-    marks = "".join(mark for mark in marks if LEADING_ZERO[mark].search(text)) or marks
-    return {mark: parse_number(text, mark) for mark in marks}
+def parse_exactly(text: str, mark: str) -> float:
+    """A whole number that is too long for a float stays an int."""
+    return parse_number(text, mark, int if _LONG_WHOLE.fullmatch(text) else float)
 
 
 def is_number(cell: object) -> bool:

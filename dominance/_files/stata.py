@@ -16,9 +16,8 @@ def read_stata(data: bytes, names: Sequence[str], source: str, options: ReadOpti
         codes = pd.read_stata(io.BytesIO(data), convert_categoricals=False, convert_dates=False)
     decode = _stata_decoder(data, source, options.encoding)
     stored = {decode(name): name for name in codes}
-    chosen = {
-        k: stored[v] for k, v in choose_columns(names, list(stored), source, options.prefix).items()
-    }
+    found = choose_columns(names, list(stored), source, options.prefix)
+    chosen = {name: stored[key] for name, key in found.items()}
     columns = {
         name: codes[key] if codes[key].dtype.kind in "if" else codes[key].map(decode)
         for name, key in chosen.items()
@@ -36,7 +35,9 @@ def read_stata(data: bytes, names: Sequence[str], source: str, options: ReadOpti
             pairs = list(zip(firsts.tolist(), shown[firsts.index], strict=True))
             labels = {code: decode(text) for code, text in pairs if isinstance(text, str)}
             if shown.dtype.kind == "M":
-                labels = {code: tidy(date) for code, date in pairs if code != date.year}
+                # Stata's format for years is a date too, but such a column is best left as numbers.
+                are_years = all(code == date.year and date.dayofyear == 1 for code, date in pairs)
+                labels = {} if are_years else {code: tidy(date) for code, date in pairs}
             table.add_labels(name, labels)
     return table
 

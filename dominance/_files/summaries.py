@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import NoReturn
 
 import numpy as np
@@ -10,14 +11,19 @@ from dominance._files.header import Cell, Header
 from dominance._files.names import fold, tidy
 from dominance._files.spelling import MISSING_LABELS, is_number
 
-_WORDS = re.compile(
-    r"(grand |sub-? ?|sous-)?tota(l|ls|le|les|ux|al|li)|sum|summe|somme|razem|celkem|toplam"
-    r"|(zwischen|gesamt)summe|(ins)?gesamt|yhteensä|итого|всего|合计|合計|总计|小计|小計"
-    r"|mean|average|avg|median|variance|st(an)?d(ard)?\.? ?(dev(iation)?|err(or)?)\.?"
-    r"|mittelwert|durchschnitt|moyenne|promedio|gemiddelde|среднее|平均"
-)
+# The words for each statistic that can be checked against the rows.
+STATISTICS = {
+    "sum": r"(grand |sub-? ?|sous-)?tota(l|ls|le|les|ux|al|li)|sum|summe|somme|razem|celkem|toplam"
+    r"|(zwischen|gesamt)summe|(ins)?gesamt|yhteensä|итого|всего|合计|合計|总计|小计|小計",
+    "mean": "mean|average|avg|mittelwert|durchschnitt|moyenne|promedio|gemiddelde|среднее|平均",
+    "median": "median",
+}
+_SPREAD = r"variance|st(an)?d(ard)?\.? ?(dev(iation)?|err(or)?)\.?"
+_WORDS = re.compile("|".join([*STATISTICS.values(), _SPREAD]))
 # These may as well be codes or names (SD, SOM, Media), so they count only at the table's foot.
-_SHORT_WORDS = re.compile(r"n|s[de]|std|m(in|ax)(imum)?|count|som|s[uo]mm?a|m[eé]dia")
+_SHORT_WORDS = re.compile(r"n|s[de]|std|m(in|ax)(imum)?|cv|count|som|s[uo]mm?a|m[eé]dia")
+_IN_A_NAME = re.compile(rf"(?<![a-z])({_WORDS.pattern}|{_SHORT_WORDS.pattern})(?![a-z])")
+_MOST_NAMES = 2000
 _WORD = re.compile(r"\D+")
 _FOOT = 10
 _COLUMNS_SEARCHED = 8
@@ -26,16 +32,18 @@ _MOST_ROWS = 2**20
 
 
 def check_row_names(
-    rows: list[list[Cell]], numbers: np.ndarray, header: Header, source: str
+    rows: list[list[Cell]], numbers: np.ndarray, header: Header, source: str, labels: Sequence[str]
 ) -> None:
-    """Refuse rows that a cell beside the data names as a summary."""
+    """Refuse rows that a cell beside the data names as a summary. Note the doubtful ones."""
     beside = (place for place in range(header.width) if place not in header.places.values())
-    for _, place in zip(range(_COLUMNS_SEARCHED), beside, strict=False):
+    used = [header.places[name] for name in labels]
+    for place in [*islice(beside, _COLUMNS_SEARCHED), *used]:
         cells = [row[place] for row in rows]
-        found = _find_row_names(cells, is_first_column=place == 0)
+        header.named_rows.update(_name_statistics(cells, numbers))
+        found = [] if place in used else _find_row_names(cells, is_first_column=place == 0)
         found = [k for k in found if any(is_number(rows[k][at]) for at in header.places.values())]
         if found:
-            _refuse(source, numbers[found], f"{tidy(cells[found[0]])!r} looks like")
+            refuse_rows(source, numbers[found], f"{tidy(cells[found[0]])!r} looks like")
 
 
 def _find_row_names(cells: list[Cell], is_first_column: bool) -> list[int]:
@@ -62,6 +70,16 @@ def _find_row_names(cells: list[Cell], is_first_column: bool) -> list[int]:
     return [k for k in marked if cells[k] in named]
 
 
+def _name_statistics(cells: list[Cell], numbers: np.ndarray) -> dict[int, str]:
+    """The statistic in each name such as parse_mean, by its row's number."""
+    names = distinct if len(distinct := set(cells)) <= _MOST_NAMES else set()
+    matches = {name: _IN_A_NAME.search(fold(name)) for name in names if isinstance(name, str)}
+    words = {name: match[0] for name, match in matches.items() if match}
+    if not any(map(_WORDS.fullmatch, words.values())):
+        return {}
+    return {int(k): words[cell] for k, cell in zip(numbers, cells, strict=True) if cell in words}
+
+
 def check_sums(values: np.ndarray, rows: np.ndarray, name: str, source: str) -> None:
     """Refuse values that are the sum or the exact mean of those above them."""
     if values.size > _MOST_ROWS:
@@ -80,7 +98,8 @@ def check_sums(values: np.ndarray, rows: np.ndarray, name: str, source: str) -> 
     if found:
         grand_totals = np.flatnonzero(np.isclose(values, others.sum(), rtol=1e-6, atol=0))
         found += grand_totals[grand_totals > found[-1]].tolist()
-        _refuse(source, rows[found], f"{name!r} holds the sum or mean of the values above, as in")
+        reason = f"{name!r} holds the sum or mean of the values above, as in"
+        refuse_rows(source, rows[found], reason)
 
 
 def _find_sum(values: np.ndarray, start: int) -> int | None:
@@ -102,7 +121,7 @@ def _is_long(value: float) -> bool:
     return bool(float(f"{value:.6g}") != float(f"{value:.12g}"))
 
 
-def _refuse(source: str, numbers: Sequence[int] | np.ndarray, reason: str) -> NoReturn:
+def refuse_rows(source: str, numbers: Sequence[int] | np.ndarray, reason: str) -> NoReturn:
     listed = " ".join(map(str, numbers[:40]))
     raise ValueError(
         f"{source}, row {numbers[0]}: {reason} a summary row, not an observation. Leave such rows "

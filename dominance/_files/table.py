@@ -1,7 +1,7 @@
 """The cells of the wanted columns, as any format's reader hands them over."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import chain, compress
@@ -10,7 +10,8 @@ from typing import Any, NoReturn, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from dominance._files.names import tidy
+from dominance._files.names import fold, tidy
+from dominance._files.spelling import MISSING_LABELS
 
 CHUNK = 2**15
 
@@ -39,12 +40,18 @@ class ReadOptions:
     matched: set[str] = field(default_factory=set)
     use_threads: bool = False
 
+    def find_missing_labels(self, texts: Iterable[str]) -> set[str]:
+        """The folded labels that mean missing. The user's codes among `texts` count as matched."""
+        present = {text.casefold() for text in texts} if self.missing else set()
+        self.matched.update(code for code in self.missing if fold(code) in present)
+        return MISSING_LABELS | set(map(fold, self.missing))
+
 
 class TextColumn:
-    """Text cells, kept as a few long strings: millions of short ones would cost ten times more."""
+    """Text cells, joined by NUL into long `chunks`. Millions of strings cost ten times more."""
 
     def __init__(self) -> None:
-        self._chunks: list[str] = []
+        self.chunks: list[str] = []
 
     @classmethod
     def of(cls, cells: Sequence[str]) -> "TextColumn":
@@ -55,14 +62,10 @@ class TextColumn:
 
     def extend(self, cells: Sequence[str]) -> None:
         if cells:
-            self._chunks.append("\0".join(cells))
-
-    def joined(self) -> Iterator[str]:
-        """Each chunk, with NUL between its cells."""
-        return iter(self._chunks)
+            self.chunks.append("\0".join(cells))
 
     def __iter__(self) -> Iterator[list[str]]:
-        return (chunk.split("\0") for chunk in self._chunks)
+        return (chunk.split("\0") for chunk in self.chunks)
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,8 @@ class Table:
     """`columns` are keyed by the names asked for. `rows` are their row numbers in the file.
 
     `notes` say what the reader had to assume or leave out. `value_labels` name codes. A table
-    that `is_handmade` may have rows of totals.
+    that was made by hand has `named_rows`: the statistic that another column names, by the row's
+    number. `lost_orders` are ordered scales whose order the file does not hold.
     """
 
     source: str
@@ -113,7 +117,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     delimiter: str | None = None
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
-    is_handmade: bool = False
+    named_rows: dict[int, str] | None = None
+    lost_orders: set[str] = field(default_factory=set)
 
     @classmethod
     def of_typed(
@@ -153,9 +158,8 @@ class Table:
                 columns[name] = TextColumn.of(list(compress(cells, is_kept.tolist())))
             elif isinstance(column, CodedColumn):
                 present, codes = np.unique(column.codes[is_kept], return_inverse=True)
-                columns[name] = replace(
-                    column, codes=codes, texts=[column.texts[k] for k in present]
-                )
+                texts = [column.texts[k] for k in present]
+                columns[name] = replace(column, codes=codes, texts=texts)
             else:
                 columns[name] = column[is_kept].reset_index(drop=True)
         return replace(self, columns=columns, rows=np.asarray(self.rows)[is_kept])

@@ -1,6 +1,5 @@
 """CSV, TSV and their relatives."""
 
-import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -11,14 +10,13 @@ import numpy as np
 import pandas as pd
 
 from dominance._files.body import read_body
-from dominance._files.decoding import find_encoding
+from dominance._files.decoding import LONGEST_LINE, csv, find_encoding, split_rows
 from dominance._files.fast import read_clean_cells
 from dominance._files.header import LOOK_AHEAD, Header, Row, count_names, find_header, rate_rows
 from dominance._files.names import squeeze
 from dominance._files.spelling import is_number
 from dominance._files.table import ReadOptions, Table, TextColumn
 
-LONGEST_LINE = 2**24
 _LOOK_AHEAD_CHARACTERS = 2**18
 _DELIMITERS = [",", ";", "\t", "|"]
 # For a file of one column, whose commas belong to its numbers.
@@ -34,21 +32,15 @@ def read_text(data: bytes, names: Sequence[str], source: str, options: ReadOptio
     def open_lines() -> io.TextIOWrapper:
         return io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
 
-    usual_limit = csv.field_size_limit(LONGEST_LINE)
-    try:
-        header, delimiter = _find_layout(open_lines(), names, source, options)
-        columns = (
-            read_clean_cells(data, header, delimiter, options)
-            if encoding.startswith("utf-8")
-            else None
-        )
-        if columns is None:
-            columns, rows = _read_cells(open_lines, header, delimiter, source, options)
-        else:
-            rows = pd.RangeIndex(len(next(iter(columns.values())))) + header.start + 1
-    finally:
-        csv.field_size_limit(usual_limit)
-    return Table(source, dict(columns), rows, notes + header.notes, delimiter, is_handmade=True)
+    header, delimiter = _find_layout(open_lines(), names, source, options)
+    is_utf8 = encoding.startswith("utf-8")
+    columns = read_clean_cells(data, header, delimiter, options) if is_utf8 else None
+    if columns is None:
+        columns, rows = _read_cells(open_lines, header, delimiter, source, options)
+    else:
+        rows = pd.RangeIndex(len(next(iter(columns.values())))) + header.start + 1
+    notes += header.notes
+    return Table(source, dict(columns), rows, notes, delimiter, named_rows=header.named_rows)
 
 
 def _check_line_lengths(data: bytes, source: str) -> None:
@@ -100,7 +92,7 @@ def _read_cells(
     source: str,
     options: ReadOptions,
 ) -> tuple[dict[str, TextColumn], np.ndarray]:
-    reader = csv.reader(open_lines(), delimiter=delimiter, skipinitialspace=True)
+    reader = split_rows(open_lines(), delimiter)
     columns = {name: TextColumn() for name in header.places}
     numbers = [np.empty(0, dtype=np.int64)]
     try:
@@ -120,7 +112,7 @@ def _read_cells(
 
 def _split(lines: list[str], delimiter: str) -> list[Row]:
     try:
-        return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        return list(split_rows(lines, delimiter))
     except csv.Error:
         return [[]]
 
@@ -150,7 +142,7 @@ def _find_delimiter(head: list[str], names: Sequence[str]) -> str:
 
 def _check_quotes(lines: Iterator[str], delimiter: str, source: str) -> None:
     """Some cell spans lines. That is legal, but a quote left open also swallows rows like that."""
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = split_rows(lines, delimiter, strict=True)
     line = 0
     try:
         for _ in reader:

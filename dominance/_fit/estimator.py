@@ -13,6 +13,7 @@ from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._fit.docstrings import fill_docstring
 from dominance._samples.dataset import Dataset
 from dominance._samples.forms import FitInput
+from dominance._summaries.balance import describe_filled
 from dominance._summaries.summary import Summary
 from dominance._types import Fields, UserData, UserLabel
 
@@ -165,6 +166,7 @@ class DominanceEstimator(Configurable, ABC):
     def _note_input(self, dataset: Dataset) -> None:
         if dataset.balance is not None:
             self.balance_ = dataset.balance.to_table()
+            self.balance_.attrs["note"] = describe_filled(dataset.balance)
             weights: list[Any] = [group.final_weights() for group in dataset.groups]
             self.balancing_weights_ = dataset.shape.arrange(weights)
         self._note_columns(dataset.table_names)

@@ -36,6 +36,10 @@ def hidden_skewness(samples: Samples, shares: np.ndarray, contact: np.ndarray) -
     first, second = (ranks[margin.positions[margin.row_atoms()]] for margin in samples.margins)
     differences, kinds = np.unique(second - first, return_inverse=True)
     counts = np.bincount(kinds, samples.first.counts)
+    # Differences that nearly all go one way are skewed about their mean, but hide nothing. Only a
+    # long tail on the other side of zero does.
+    if not np.sum(counts * differences**3) < 0:
+        return 0.0
     centred = differences - np.sum(counts * differences) / counts.sum()
     sum_of_squares = np.sum(counts * centred**2)
     if not sum_of_squares > 0:

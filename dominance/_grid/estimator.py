@@ -238,7 +238,8 @@ class DominanceGrid(HoldsMembers, MultipleTest):
         names = np.array(name_comparisons(keys), dtype=object)
         is_made = np.array([own.fit is not None for own in attempts], dtype=bool)
         if not is_made.any():
-            first = next(iter(attempts), Attempt(None, [], "No subgroup has these groups."))
+            reason = "No subgroup has rows of these groups. Rows without a subgroup do not count."
+            first = next(iter(attempts), Attempt(None, [], reason))
             raise first.error(first.reason)
         # What only the candidate has is new, and cannot have become worse.
         is_lost = ~is_made & [

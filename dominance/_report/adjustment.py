@@ -2,7 +2,7 @@
 
 from dominance._formatting import format_amount
 from dominance._report.findings import Findings
-from dominance._summaries.balance import name_covariates, name_target
+from dominance._summaries.balance import describe_filled, name_covariates, name_target
 from dominance._summaries.bands import show_pair
 
 
@@ -20,5 +20,5 @@ def describe_adjustment(findings: Findings) -> str:
         f"{labels[0]} and {second} for {labels[1]}: a difference of "
         f"{format_amount(before.difference, 3)}, against {format_amount(after.difference, 3)} "
         "after adjustment. The samples may still differ in other ways, so this alone does not "
-        "show a cause."
-    )
+        f"show a cause. {describe_filled(balance)}"
+    ).rstrip()

@@ -11,6 +11,8 @@ from dominance._samples.values import EXACT_IN_FLOAT
 
 # Storing two values, converting their units and moving one leaves fewer rounding errors than this.
 _MOST_ROUNDINGS = 4
+# Coarse floats could otherwise stretch a small margin to several times its size.
+_MOST_STRETCH = 0.1
 # A step is measured to within this share of itself.
 _STEP_ERROR = 1e-3
 
@@ -37,11 +39,12 @@ class Allowance:
             return amount
         return np.asarray(self.step * np.maximum(np.ceil(amount / self.step - _STEP_ERROR), 1))
 
-    def rounding_error(self, values: np.ndarray, precision: str = "float64") -> np.ndarray:
+    def rounding_error(self, values: np.ndarray | float, precision: str = "float64") -> np.ndarray:
         """How far from its exact place a value of this floating type can be, once it is moved."""
-        size = abs(values) + (0 if self.is_relative else self.amount)
+        size = np.abs(values) + (0 if self.is_relative else self.amount)
         unit = float(max(np.finfo(precision).eps, np.finfo(float).eps))
-        return np.asarray(_MOST_ROUNDINGS * unit * size + _STEP_ERROR * self.step)
+        error = np.minimum(_MOST_ROUNDINGS * unit * size, _MOST_STRETCH * self.amount_at(values))
+        return np.asarray(error + _STEP_ERROR * self.step)
 
     def grant(self, samples: Samples) -> Samples:
         """A moved value that meets one of the first sample, but for rounding, ties with it."""
@@ -50,7 +53,7 @@ class Allowance:
         self._check_values(samples)
         first, second = (np.asarray(samples.grid.take(m.positions), float) for m in samples.margins)
         moved = self.worsen(second)
-        slack = self.rounding_error(moved, samples.outcome.precision)
+        slack = self.rounding_error(moved, find_rounding(samples))
         nearest = first.take(np.searchsorted(first[:-1], moved - slack))
         np.copyto(moved, nearest, where=abs(nearest - moved) <= slack)
         return move_values(samples, first, np.maximum.accumulate(moved, out=moved))
@@ -76,3 +79,12 @@ class Allowance:
                 "Whole numbers beyond 2**53 cannot be moved by a margin without losing digits. "
                 "Subtract a common origin from both samples, or use larger units."
             )
+
+
+def find_rounding(samples: Samples) -> str:
+    """The floating type that rounded the values. Small whole numbers were not rounded."""
+    precision, values = samples.outcome.precision, samples.grid
+    if precision not in ("float16", "float32") or values.dtype.kind != "f":
+        return precision
+    is_small = max(-values[0], values[-1]) <= 2.0 ** (np.finfo(precision).nmant + 1)
+    return "float64" if is_small and np.array_equal(values, values.round()) else precision

@@ -36,6 +36,8 @@ class Balance(Stored):
     gaps_before, gaps_after
         The largest gap between a group's cdf and the other's or, among more groups, the target's.
         Release 0.3.0 did not keep them.
+    filled
+        Each covariate whose blanks were too few to balance, with their number.
     """
 
     labels: tuple[UserLabel, ...]
@@ -52,6 +54,7 @@ class Balance(Stored):
     n_unmatched: tuple[int, ...]
     gaps_before: np.ndarray | None = None
     gaps_after: np.ndarray | None = None
+    filled: tuple[tuple[UserLabel, int], ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -102,6 +105,11 @@ class Balance(Stored):
                 "gap_after": np.nan if self.gaps_after is None else self.gaps_after[place],
             }
         )
+
+
+def count_few_blanks(n_rows: float) -> float:
+    """Up to so many rows with a blank covariate hardly change whom an answer is about."""
+    return max(5, 0.02 * n_rows)
 
 
 def name_covariate(covariate: UserLabel, category: UserLabel = None) -> str:

@@ -3,7 +3,7 @@
 import math
 
 from dominance._formatting import join_words
-from dominance._samples.balance import Balance
+from dominance._samples.balance import Balance, name_covariate
 from dominance._types import UserLabels
 
 
@@ -23,6 +23,17 @@ def name_target(balance: Balance, labels: UserLabels) -> str:
     return str(labels[balance.labels.index(target)] if target in balance.labels else target)
 
 
+def describe_filled(balance: Balance) -> str:
+    """A sentence, or nothing if no blank was filled."""
+    counts = [f"{count:,} in {name_covariate(name)}" for name, count in balance.filled]
+    if not counts:
+        return ""
+    return (
+        f"Blanks that are too few to balance ({', '.join(counts)}) take their covariate's median, "
+        "or its commonest category."
+    )
+
+
 def describe_balance(balance: Balance | None, labels: UserLabels) -> dict[str, str]:
     """Named facts for a summary, if there was an adjustment."""
     if balance is None:
@@ -36,4 +47,6 @@ def describe_balance(balance: Balance | None, labels: UserLabels) -> dict[str, s
     pairs = zip(balance.n_unmatched, labels, strict=True)
     if unmatched := [f"{count:,} ({label})" for count, label in pairs if count]:
         facts["Unlike any row of the target"] = f"{' and '.join(unmatched)}, left out"
+    if balance.filled:
+        facts["Filled in"] = describe_filled(balance)
     return facts

@@ -3,7 +3,9 @@
 import io
 import os
 import sys
+from argparse import ArgumentTypeError
 from collections.abc import Sequence
+from contextlib import suppress
 
 from dominance.cli._arguments import parse_arguments
 
@@ -12,6 +14,10 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    for name, mode in {"stdin": "r", "stdout": "w", "stderr": "w"}.items():
+        if getattr(sys, name) is None:
+            # The stream was closed before Python started.
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     options = parse_arguments(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -30,11 +36,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("out of memory")
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except ArgumentTypeError as error:
+        return _fail(str(error), 2)
     except (ValueError, ImportError) as error:
         return _fail(str(error))
     return status
 
 
 def _fail(message: str, status: int = 1) -> int:
-    print(f"dominance: error: {' '.join(message.split())}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"dominance: error: {' '.join(message.split())}", file=sys.stderr)
     return status

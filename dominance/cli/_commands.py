@@ -2,8 +2,8 @@
 
 import sys
 import warnings
-from argparse import Namespace
-from contextlib import ExitStack
+from argparse import ArgumentTypeError, Namespace
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +16,14 @@ from dominance._grid.estimator import grid_findings_of
 from dominance._grid.figures import MOST_REPORTS_SHOWN
 from dominance._grid.words import summarise_in_full
 from dominance._methods import make_test
-from dominance._parameters import check_execution, check_level, check_order, resolve_seed
+from dominance._parameters import (
+    check_execution,
+    check_level,
+    check_levels,
+    check_order,
+    check_random_state,
+    resolve_seed,
+)
 from dominance._report.estimator import findings_of
 from dominance._report.findings import Findings
 from dominance._summaries.tables import printable
@@ -24,7 +31,7 @@ from dominance._types import Fields
 from dominance.cli._demo import run_demo
 from dominance.cli._loading import Data, find_label, load
 from dominance.cli._messages import foretelling, in_command_words
-from dominance.cli._writing import check_targets, save_output, to_json
+from dominance.cli._writing import check_names, check_targets, save_output, to_json
 from dominance.plot._saving import save_plots
 from dominance.resampling._binned import FEWEST_ROWS_FOR_BINS
 from dominance.resampling._resampling import Resampling
@@ -44,7 +51,9 @@ def run(options: Namespace) -> int:
         """At once, so that a long run can be stopped, and only once."""
         if (message := in_command_words(details[0], data.dates)) not in said:
             said.append(message)
-            print(f"dominance: warning: {message}", file=sys.stderr)
+            # The result matters more than a warning that nobody is there to read.
+            with suppress(OSError):
+                print(f"dominance: warning: {message}", file=sys.stderr)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", dominance.DominanceWarning)
@@ -56,8 +65,10 @@ def run(options: Namespace) -> int:
 
 
 def _run(options: Namespace, data: Data, warned: list[str]) -> int:
-    check_level(getattr(options, "alpha", 0.05), options.n_bootstrap)
-    check_execution(options.jobs, False)
+    try:
+        _check_usage(options)
+    except ValueError as error:
+        raise ArgumentTypeError(in_command_words(error)) from error
     seed = resolve_seed(options.seed)
     settings = {"n_bootstrap": options.n_bootstrap, "n_jobs": options.jobs, "random_state": seed}
     if options.command == "demo":
@@ -65,8 +76,6 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
         return 0
 
     check_targets(options)
-    if options.order is not None:
-        check_order(options.order)
     resampling = _choose_resampling(options)
     estimator = _build(options, resampling).set_params(**settings)
     load(options, data)
@@ -92,10 +101,12 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
             if options.is_grid
             else estimator.fit(data.X, data.y, **data.keywords)
         )
+    fits = fit.estimators_ if options.is_grid else [fit]
+    if options.covariates:
+        data.notes += filter(None, dict.fromkeys(own.balance_.attrs["note"] for own in fits))
     facts = {"command": options.command, "seed": seed, "missing": data.missing, "notes": data.notes}
     facts |= {"missing_by_sample": data.missing_by_sample, "warnings": warned}
     document, notes = to_json(fit, options, facts), _list_notes(data)
-    fits = fit.estimators_ if options.is_grid else [fit]
     reports = []
     if options.command == "report":
         reports = [_findings_in_command_words(own, data) for own in fits]
@@ -117,6 +128,23 @@ def _run(options: Namespace, data: Data, warned: list[str]) -> int:
             outputs.callback(save_output, fit, reports, options, document, text, notes)
         print(document if options.json else text, flush=True)
     return _EXIT_STATUSES[fit.verdict_] if options.command == "check" else 0
+
+
+def _check_usage(options: Namespace) -> None:
+    """Whatever is wrong with the options' values, whatever the data are."""
+    check_level(getattr(options, "alpha", 0.05), options.n_bootstrap)
+    check_execution(options.jobs, False)
+    check_random_state(options.seed)
+    if options.command == "demo":
+        return
+    check_names(options)
+    if options.order is not None:
+        check_order(options.order)
+    if options.command == "report":
+        check_levels("quantiles", options.quantiles, 2)
+    if (resampling := _choose_resampling(options)) is not None:
+        resampling._check_parameters()
+    _build(options, resampling)
 
 
 def _fit_grid(estimator: Any, options: Namespace, data: Data) -> dominance.DominanceGrid:
@@ -179,9 +207,7 @@ def _build(options: Namespace, resampling: Resampling | None) -> Any:
 def _choose_resampling(options: Namespace) -> Resampling | None:
     if options.time_series or options.block_length is not None:
         length: Any = "auto" if options.block_length is None else options.block_length
-        resampling = dominance.StationaryBootstrap(length)
-        resampling._check_parameters()
-        return resampling
+        return dominance.StationaryBootstrap(length)
     if options.replicate_weights:
         scaling = {"fay": options.fay or 0.0, "scale": options.replicate_scale}
         return dominance.ReplicateWeights(

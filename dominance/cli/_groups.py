@@ -1,11 +1,15 @@
 """Which of a table's groups are compared."""
 
 from argparse import Namespace
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from dominance._files.names import fold
+from dominance._files.column import FileColumn
+from dominance._files.labels import Labels
+from dominance._files.names import fold, tidy
 from dominance._messages import listing, warn
 from dominance._types import UserLabel
 from dominance.cli._selecting import warn_of_similar_labels
@@ -13,6 +17,42 @@ from dominance.cli._selecting import warn_of_similar_labels
 
 def takes_many_groups(options: Namespace) -> bool:
     return options.command == "rank" or options.reference is not None
+
+
+def read_groups(column: FileColumn, wanted: Sequence[str]) -> tuple[pd.Series, list[UserLabel]]:
+    """Each row's group, and the groups that the `wanted` spellings refer to."""
+    labels = Labels(column, wanted)
+    if not wanted:
+        _mention_lost_groups(column, labels)
+    chosen = list(map(labels.find, wanted))
+    if None in chosen:
+        raise ValueError(labels.explain_absence(wanted[chosen.index(None)]))
+    # Results carry the user's own spelling, however the file has it.
+    pairs = zip(chosen, wanted, strict=True)
+    own = {a: tidy(b) for a, b in pairs if isinstance(a, str) and fold(a) == fold(b)}
+    series = labels.to_series().cat.rename_categories(own)
+    return series, [own.get(label, label) for label in chosen]
+
+
+def _mention_lost_groups(column: FileColumn, labels: Labels) -> None:
+    """NA is how R writes a missing label, but also North America, Namibia and sodium."""
+    sizes: Counter[str] = Counter()
+    lost: Counter[str] = Counter()
+    for text, label, count in zip(
+        column.distinct.texts, labels.present, labels.counts.tolist(), strict=True
+    ):
+        (lost if label is None else sizes)[text] += count
+    declared = set(map(fold, column.options.missing))
+    for text, count in lost.items():
+        if text.isalpha() and fold(text) not in declared:
+            message = (
+                f"The label {text!r} of {count:,} row(s) is read as missing. If it is a group, "
+                f"keep it by naming the groups: --labels {text} {' '.join(list(sizes)[:3])}"
+                f"{' ...' * (len(sizes) > 3)}. If not, --na {text} says so."
+            )
+            is_large = 2 * count >= min(sizes.values(), default=0)
+            is_like_others = is_large or any(other.isupper() for other in sizes)
+            (warn if is_like_others else column.table.notes.append)(message)
 
 
 def check_groups(

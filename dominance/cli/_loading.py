@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 
 from dominance._files.column import TypedTable
-from dominance._files.labels import read_groups, read_ids
+from dominance._files.labels import read_ids
 from dominance._files.names import fold, tidy
 from dominance._files.opening import read_table
 from dominance._files.spelling import SECONDS
 from dominance._files.table import ReadOptions, Table
 from dominance._messages import listing, warn
 from dominance._types import Fields, Threshold, UserData, UserLabel
+from dominance.cli._group_summaries import refuse_group_summaries
 from dominance.cli._groups import (
     check_groups,
     count_by_group,
+    read_groups,
     takes_many_groups,
     without_stray_groups,
 )
@@ -161,6 +163,8 @@ def _load_table(
     if "y" in roles:
         design["y"], chosen = read_groups(typed[roles["y"]], options.labels or ())
         data.labels = chosen or None
+
+    refuse_group_summaries(table, values, design)
 
     prefix = f"{table.source}: " if len(options.files) > 1 else ""
     columns = values | {name: design[key] for key, name in roles.items()}

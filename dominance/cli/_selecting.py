@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from dominance._files.column import FileColumn, TypedTable
-from dominance._files.dates import is_date, parse_dates
+from dominance._files.dates import is_date, lacks_century, parse_dates
 from dominance._files.labels import Labels
 from dominance._files.names import fold
 from dominance._files.spelling import is_number
 from dominance._messages import listing, warn
+from dominance._samples.values import EXACT_IN_FLOAT
 from dominance._types import Fields, Threshold, UserLabel
 from dominance.cli._option_texts import Condition
+from dominance.cli._roles import read_typed_number
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
@@ -97,8 +99,11 @@ def _line_up(column: FileColumn, condition: Condition) -> tuple[pd.Series, Thres
             f"In {condition}, {condition.value!r} is not a number or a duration, as the cells of "
             f"column {column.name!r} are."
         )
-    numbers, bound = column.numbers, column.read_typed(condition.value, str(condition))
-    if numbers.dtype == object:
+    numbers, bound = column.numbers, read_typed_number(column, condition.value, str(condition))
+    if abs(bound) >= EXACT_IN_FLOAT:
+        # Python's own numbers compare exactly.
+        numbers = numbers.astype(object)
+    elif numbers.dtype == object:
         # A decimal 0.1 is not the float 0.1.
         numbers = numbers.astype(float)
     elif numbers.dtype.kind == "f":
@@ -111,8 +116,9 @@ def _line_up(column: FileColumn, condition: Condition) -> tuple[pd.Series, Thres
 def _line_up_dates(column: FileColumn, condition: Condition) -> tuple[pd.Series, Threshold]:
     """A date without a time stands for its whole day, and a time without a zone is local."""
     local, offsets, formats = column.dates
-    (bound,), (offset,), own_formats = parse_dates([condition.value], formats)
-    if pd.isna(bound) or len(own_formats) > 1:
+    bounds, (offset,), own_formats = parse_dates([condition.value], formats)
+    (bound,) = bounds
+    if pd.isna(bound) or len(own_formats) > 1 or lacks_century(bounds, own_formats[0]).any():
         raise ValueError(
             f"Column {column.name!r} holds dates, so {condition} needs one, such as 2024-12-31."
         )

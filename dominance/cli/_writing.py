@@ -48,18 +48,23 @@ _FINDINGS = [
 ]
 
 
+def check_names(options: Namespace) -> None:
+    for flag, name in {"--output": options.output, "--plot": options.plot}.items():
+        if name is None:
+            continue
+        if any(_is_same_file(name, source) for source in options.files):
+            raise ValueError(f"{flag} {name} would overwrite the input; choose another name.")
+        if Path(name).suffix.lower() not in _EXTENSIONS[flag]:
+            raise ValueError(f"{flag} {name} must end in one of {' '.join(_EXTENSIONS[flag])}.")
+
+
 def check_targets(options: Namespace) -> None:
-    """Refuse, before any long work, a file that cannot or must not be written."""
+    """Refuse, before any long work, a file that cannot be written."""
     for flag, name in {"--output": options.output, "--plot": options.plot}.items():
         if name is None:
             continue
         path = Path(name)
-        if any(_is_same_file(name, source) for source in options.files):
-            raise ValueError(f"{flag} {name} would overwrite the input; choose another name.")
         is_report = options.command == "report" and flag == "--output"
-        extensions = _EXTENSIONS[flag]
-        if path.suffix.lower() not in extensions:
-            raise ValueError(f"{flag} {name} must end in one of {' '.join(extensions)}.")
         try:
             check_writable(path)
         except OSError as error:

@@ -23,6 +23,8 @@ from dominance.resampling._sampler import Block, CdfPair, Sampler
 
 # Student's t with this many degrees of freedom stands in for the normal distribution.
 _NEARLY_NORMAL = 1e10
+# At 0, and somewhat above it, `stdtrit` returns +inf where the quantile is far below zero.
+_LEAST_TAIL = 1e-100
 _PILOT_STREAM, _WIDENING_STREAM = 1, 2
 # Since 0.4.0, a result's `resampling` ends with this and the first correction's reason.
 WIDENED = "; widened, because "
@@ -159,7 +161,8 @@ class DrawPlan:
     def critical_value(self, tail: float, most_degrees: float = _NEARLY_NORMAL) -> float:
         """How many of the design's standard errors an estimate exceeds with this probability."""
         degrees, understatement = self.information
-        return float(-special.stdtrit(min(degrees, most_degrees), tail) * understatement**0.5)
+        quantile = special.stdtrit(min(degrees, most_degrees), max(tail, _LEAST_TAIL))
+        return float(-quantile * understatement**0.5)
 
     def tail(self, errors: float) -> float:
         """The inverse of `critical_value`."""

@@ -55,11 +55,16 @@ class Checkpoint:
         """Return the designs on which an earlier release computed something else."""
         stored = contents["settings"]
         # Printed parameters may be abridged, so they stand in only where there are no digests.
-        ignored = {"designs", "tests"} if DIGESTS in stored else {DIGESTS}
+        # Another release may have read less of an object, and so have found another digest.
+        is_ours = contents.get("release") == self._release
+        has_digests = stored.get(DIGESTS) == self._settings[DIGESTS] or (
+            is_ours and DIGESTS in stored
+        )
+        ignored = {"designs", "tests"} if has_digests else {DIGESTS}
         changed = [k for k, v in self._settings.items() if k not in ignored and stored.get(k) != v]
         if not changed:
             return []
-        if changed == [FINGERPRINTS] and contents.get("release") != self._release:
+        if changed == [FINGERPRINTS] and not is_ours:
             old, new = stored.get(FINGERPRINTS, []), self._settings[FINGERPRINTS]
             if len(old) == len(new) and all(map(str.startswith, old, generated)):
                 return [design for design in range(len(new)) if old[design] != new[design]]

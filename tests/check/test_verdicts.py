@@ -186,3 +186,19 @@ def test_labels_stay_text(two, label):
     assert "<b>" not in check.summary()._repr_html_() + check.to_html(publication=True)
     assert "$x_1$" not in check.to_latex(publication=True) + check.to_markdown()
     assert not check.to_csv().splitlines()[1].startswith("=")
+
+
+@pytest.mark.filterwarnings("ignore::dominance.DominanceWarning")
+@pytest.mark.parametrize(
+    ("baseline", "loss", "margin", "verdict"),
+    [
+        (4_000_000, 2, 1, "fail"),
+        (4_000_000, 1, 1, "pass"),
+        (4_000_000, 21, 20, "fail"),
+        (4_000_000.25, 2, 1, "fail"),
+        (0.7, 0.1, 0.1, "pass"),
+    ],
+)
+def test_single_precision_stretches_no_margin(baseline, loss, margin, verdict):
+    old, new = np.full((2, 400), [[baseline], [baseline + loss]], np.float32)
+    assert latency_check(margin=margin, relative=False).fit(new, old).verdict_ == verdict

@@ -116,3 +116,21 @@ def test_blank_covariates_can_be_kept(people, answer, refusal):
     assert "--target must be" in refusal(
         "compare f.csv", WORDS, "--target c --missing-covariates indicator"
     )
+
+
+@pytest.mark.parametrize("n_blank", [1, 4])
+@pytest.mark.parametrize(
+    "name", ["report", "check --labels a b --margin 9 --tolerance 50%", "compare", "rank"]
+)
+@pytest.mark.parametrize("blank", ["age", "town"])
+def test_blanks_too_few_to_balance_are_filled_with_a_note(answer, rng, name, blank, n_blank):
+    table = pd.DataFrame({"y": rng.normal(size=400), "g": [*"ab"] * 200})
+    table = table.assign(age=rng.normal(40, 9, 400), town=rng.choice([*"uuv"], 400))
+    words = "--value y --group g --covariates age town --missing-covariates indicator"
+    command, _, options = name.partition(" ")
+    table.loc[: 2 * n_blank - 1 : 2, blank] = None
+    table.to_csv("t.csv")
+    found = answer(command, "t.csv", words, *filter(None, [options]))
+    assert any(f"too few to balance ({n_blank} in {blank})" in note for note in found["notes"])
+    table.fillna({"age": table["age"].median(), "town": "u"}).to_csv("t.csv")
+    assert answer(command, "t.csv", words, *filter(None, [options]))["results"] == found["results"]

@@ -64,3 +64,13 @@ def test_a_part_that_lacks_a_column_is_refused(refusal):
     write("t/0.parquet", x=[1, 2], store=[*"ab"])
     write("t/1.parquet", store=[*"ab"])
     assert "do not have the same columns" in refusal("compare t", WORDS)
+
+
+def test_linked_partitions_are_read_and_a_broken_link_is_refused(refusal):
+    write("t/store=a/0.parquet", x=[1, 2])
+    write("elsewhere/0.parquet", x=[3, 4])
+    Path("t/_SUCCESS").touch()
+    Path("t/store=b").symlink_to("../elsewhere")
+    assert read() == ([1, 2, 3, 4], [*"aabb"])
+    Path("t/store=c").symlink_to("../gone")
+    assert "store=c is a link that leads nowhere" in refusal("compare t", WORDS)

@@ -45,10 +45,13 @@ def test_expansion(refusal, pack):
 
 def test_only_the_named_sheet_is_loaded(answer, refusal):
     book = openpyxl.Workbook()
-    book.active["XFD5000"] = "stray"
+    book.active["A1"] = book.active["XFD2000"] = "stray"
     sheet = book.create_sheet("Data")
     for row in (["c1", "c2"], [1, 2], [3, 4]):
         sheet.append(row)
     book.save("data")
-    assert "column XFD and row 5,000" in refusal(COMPARE)
+    assert "16,384 columns and 2,000 rows" in refusal(COMPARE)
+    book.active["XFD1000000"] = "beyond the reader's own limit"
+    book.save("data")
+    assert "Delete the far-away cells" in refusal(COMPARE)
     assert answer(COMPARE, "--sheet data")["labels"] == ["c1", "c2"]

@@ -11,7 +11,7 @@ from dominance import (
     DonaldHsuTest,
     ReplicateWeights,
 )
-from tests.support import every_bootstrap_estimator, quick, quiet
+from tests.support import every_bootstrap_estimator, quick, quiet, read_samples
 
 
 def two_arms(rng, sizes):
@@ -75,3 +75,10 @@ def test_every_estimator_warns_if_the_variance_is_a_guess(kind, sizes, message, 
     with pytest.warns(DominanceWarning) as caught:
         quick(kind).fit(X, y, **design)
     assert any(message in str(warning.message) for warning in caught)
+
+
+def test_a_critical_value_for_a_tail_of_zero_is_far_above_zero(rng):
+    X, y, design = two_arms(rng, [8, 10, 12] * 7)
+    setup, samples = read_samples(quick(DonaldHsuTest), X, y, design)
+    plan = setup.bind(samples, seed=0)
+    assert plan.critical_value(0) >= plan.critical_value(1e-20) > plan.critical_value(0.05) > 0

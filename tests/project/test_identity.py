@@ -1,6 +1,8 @@
 """Settings are compared by their values, and not by what they print."""
 
 import json
+import threading
+from collections import deque
 from functools import partial
 
 import numpy as np
@@ -32,6 +34,18 @@ def marked(place):
     return (np.arange(2000) == place) * 1.0
 
 
+class Private:
+    def __init__(self, shift):
+        self.name, self._offset = "shifted", shift
+
+
+class Slotted:
+    __slots__ = ("shift",)
+
+    def __init__(self, shift):
+        self.shift = shift
+
+
 def pick_column(table, marks):
     return table.iloc[:, [int(marks[1000])]]
 
@@ -56,6 +70,10 @@ def confounded(rng):
         lambda k: pd.DataFrame({"x": marked(k), "y": "text"}),
         lambda k: partial(np.add, marked(k)),
         lambda k: stats.norm(marked(k)).cdf,
+        lambda k: np.random.default_rng(k),
+        lambda k: deque(marked(k).tolist()),
+        lambda k: Private(k),
+        lambda k: Slotted(k),
         lambda k: ReplicateWeights("brr", scale=marked(k).tolist()),
         lambda k: balancing(0, k - 1000),
     ],
@@ -63,6 +81,19 @@ def confounded(rng):
 @pytest.mark.parametrize("identify", [key_of, digest_of])
 def test_equal_values_are_the_same_and_others_are_not(make, identify):
     assert identify(make(1000)) == identify(make(1000)) != identify(make(1001))
+
+
+@pytest.mark.skipif(not hasattr(stats, "Normal"), reason="SciPy has had it since 1.15")
+@pytest.mark.parametrize("identify", [key_of, digest_of])
+def test_a_distribution_with_only_private_state(identify):
+    assert identify(stats.Normal(mu=0)) == identify(stats.Normal(mu=0))
+    assert identify(stats.Normal(mu=0).icdf) != identify(stats.Normal(mu=1).icdf)
+
+
+@pytest.mark.parametrize("identify", [key_of, digest_of])
+def test_an_unreadable_object_equals_only_itself(identify):
+    one, other = threading.Lock(), threading.Lock()
+    assert identify(one) == identify(one) != identify(other)
 
 
 def test_two_functions_of_one_name_differ():

@@ -189,3 +189,10 @@ def test_pairs_far_from_exchangeable_warn(rng):
 def test_refusals(two, estimator, design, message):
     with pytest.raises(ValueError, match=message):
         estimator.fit(*two, **design)
+
+
+@pytest.mark.parametrize(("n_worse", "n_tied"), [(17, 1), (40, 3), (200, 30)])
+def test_pairs_that_only_differ_one_way_hide_nothing(n_worse, n_tied):
+    before, after = np.ones(n_worse + n_tied), np.repeat([0, 1], [n_worse, n_tied])
+    test = calibrated(WMWDominanceTest, paired=True).fit(after, before)
+    assert test.pvalue_ <= 1 / test.n_bootstrap
