@@ -13,9 +13,17 @@ import pandas as pd
 
 from benchmarks.report import repeat, run_studies
 from benchmarks.speed import race
-from dominance import DominanceGrid, DominanceReport, NonInferiorityCheck, WMWDominanceTest
+from dominance import (
+    CalibratedPermutation,
+    DominanceGrid,
+    DominanceReport,
+    NonInferiorityCheck,
+    WMWDominanceTest,
+)
+from dominance._messages import collecting_warnings
 
 GATE = NonInferiorityCheck(0.05, True, measures=["mean", "median"], greater_is_better=False)
+_CALIBRATED = WMWDominanceTest(resampling=CalibratedPermutation())
 
 
 class Null(NamedTuple):
@@ -41,10 +49,14 @@ def grid_errors() -> pd.DataFrame:
     """The draws start at 199, and so are as few as the grid allows."""
 
     def judge(case: Null, rng: np.random.Generator) -> dict[str, bool]:
-        table = case.fit(rng, n_bootstrap=199).results_
+        with collecting_warnings() as warnings:
+            table = case.fit(rng, n_bootstrap=199).results_
         if "finding" not in table:
             is_false = table["reject"] if "reject" in table else table["verdict"] == "fail"
-            return {"rejects or fails": is_false.any()}
+            found = {"rejects or fails": is_false.any()}
+            if "reject" in table:
+                found["without a warning"] = is_false.any() and not warnings
+            return found
         return {
             f"{side} better": table["finding"].str.contains(f"{side}|crossing").any()
             for side in ("first", "second")
@@ -53,6 +65,8 @@ def grid_errors() -> pd.DataFrame:
     cases = {
         "WMW: 20 subgroups": Null(WMWDominanceTest(), 1, 1, 20),
         "WMW: 5 outcomes, 4 arms, 5 subgroups": Null(WMWDominanceTest(), 5, 4, 5),
+        "WMW: 20 subgroups of 200": Null(WMWDominanceTest(), 1, 1, 20, size=200),
+        "calibrated WMW: 5 outcomes, 4 arms": Null(_CALIBRATED, 5, 4, 1),
         "checks at the margin: 20 subgroups": Null(GATE, 1, 1, 20, slower=1.05),
         "checks at the margin: 4 outcomes, 5 arms": Null(GATE, 4, 5, 1, slower=1.05),
         "reports: 4 outcomes, 5 arms": Null(DominanceReport(), 4, 5, 1),

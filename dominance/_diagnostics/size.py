@@ -1,8 +1,12 @@
 """Samples that hold too little information for the bootstrap."""
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
 
 from dominance._corrections.long_tails import MOST_SKEWNESS, find_clear_skewness
+from dominance._decision.result import DominanceResult
 from dominance._messages import Message, Option, warn
 from dominance._samples.samples import Samples
 from dominance.resampling._plan import DrawPlan
@@ -31,6 +35,16 @@ _EXACT = Message(
     "WMW or Donald-Hsu test with ",
     Option("resampling=CalibratedPermutation()"),
     ".",
+)
+# In the study `grid_errors`, a bootstrap p-value with the normal score z is too small by a factor
+# of about exp(_TAIL_SLOPE * z**4 / rows). A factor of up to exp(_LEEWAY) is let pass.
+_TAIL_SLOPE = 0.4
+_LEEWAY = 0.2
+_MANY_TESTS = 4
+FRAGILE = Message(
+    "A rejection is in doubt. After a correction for many tests, it rests on a very small "
+    "p-value, and in samples of this size the bootstrap gives those too often. ",
+    _EXACT,
 )
 
 
@@ -157,3 +171,17 @@ def warn_of_close_pairs(samples: Samples, tau: float) -> None:
                 f"The pairs are strongly dependent, and a tau of {tau:.2g} then rejects true "
                 "nulls too often. Use tau='auto'."
             )
+
+
+def count_resampled_rows(result: DominanceResult) -> float:
+    """What the smaller sample is worth. A permutation test needs no rows to be right."""
+    is_exact = result.resampling_kind in ("calibrated", "permutation")
+    return np.inf if is_exact else min(result.effective_n_samples)
+
+
+def find_fragile(table: pd.DataFrame, n_rows: ArrayLike, alpha: ArrayLike) -> np.ndarray:
+    """The rejections that a correction for many tests puts where the bootstrap is too bold."""
+    pvalues, adjusted = np.maximum(table[["pvalue", "pvalue_adjusted"]].to_numpy().T, 1e-300)
+    excess = _TAIL_SLOPE * special.ndtri(np.minimum(pvalues, 0.5)) ** 4 / n_rows
+    is_doubtful = np.log(adjusted / alpha) + excess > _LEEWAY
+    return np.asarray(table["reject"] & (adjusted >= _MANY_TESTS * pvalues) & is_doubtful)

@@ -14,6 +14,7 @@ from dominance._bands.non_dominance import NonDominanceTest
 from dominance._check.estimator import NonInferiorityCheck
 from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.check import CheckVerdict
+from dominance._diagnostics.size import FRAGILE, count_resampled_rows, find_fragile
 from dominance._fit.base import DominanceTest
 from dominance._fit.members import HoldsMembers
 from dominance._fit.two_samples import TwoSampleEstimator
@@ -245,13 +246,6 @@ class DominanceGrid(HoldsMembers, MultipleTest):
         is_lost = ~is_made & [
             kind != "check" or own.sizes[1] > 0 or not own.sizes[0] for own in comparisons
         ]
-        by_name = dict(zip(names, attempts, strict=True))
-        warn_by_kind(
-            {name: own.warnings for name, own in by_name.items()}, len(names), "may not hold"
-        )
-        refusals = {name: [by_name[name].reason] for name in names[is_lost]}
-        warn_by_kind(refusals, len(names), "could not be made")
-
         self.estimators_ = [own.fit for own in attempts if own.fit is not None]
         reasons = [str(own.reason) for own in attempts if own.fit is None]
         self.skipped_ = keys[~is_made].assign(reason=reasons).reset_index(drop=True)
@@ -269,6 +263,17 @@ class DominanceGrid(HoldsMembers, MultipleTest):
             has_more_draws=self.estimators_[0].n_bootstrap > lead.n_bootstrap,
         )
         self.results_ = self._findings_.tabulate()
+        if kind == "test":
+            n_rows = [count_resampled_rows(fit.result_) for fit in self.estimators_]
+            alphas = [fit.alpha for fit in self.estimators_]
+            for place in np.flatnonzero(find_fragile(self.results_, n_rows, alphas)):
+                self._findings_.warnings[place].append(FRAGILE)
+        by_name = dict(zip(names, attempts, strict=True))
+        warn_by_kind(
+            {name: own.warnings for name, own in by_name.items()}, len(names), "may not hold"
+        )
+        refusals = {name: [by_name[name].reason] for name in names[is_lost]}
+        warn_by_kind(refusals, len(names), "could not be made")
         if kind == "check":
             self.verdict_ = self._findings_.verdict
         self.labels_ = tuple(layout.labels)

@@ -15,6 +15,7 @@ from dominance._corrections.correction import FiniteSampleCorrection
 from dominance._decision.ranking import Ranking
 from dominance._decision.result import DominanceResult
 from dominance._decision.table import tabulate
+from dominance._diagnostics.size import FRAGILE, count_resampled_rows, find_fragile
 from dominance._fit.base import DominanceTest, fit_both_ways
 from dominance._fit.setup import setup_of
 from dominance._messages import Message, Option, listing, warn
@@ -200,7 +201,7 @@ class PairwiseDominance(MultipleTest):
             procedure.select(dataset, pair)
 
         # One pair at a time, so that memory does not grow with the number of pairs.
-        tables, corrections = [], []
+        tables, corrections, n_rows = [], [], []
         smallest = 1.0
         remarks: list[str] = []
         sizes: dict[int, Fields] = {}
@@ -216,6 +217,7 @@ class PairwiseDominance(MultipleTest):
                 remarks += [remark_on_tail(each.result_, n_tests) for each in (forward, backward)]
                 corrections += [each.finite_sample_corrections_ for each in (forward, backward)]
                 result = forward.result_
+                n_rows += [count_resampled_rows(result)] * 2
                 smallest = min(smallest, result.smallest_pvalue)
                 for side, place in enumerate((i, j)):
                     if place not in sizes:
@@ -226,6 +228,8 @@ class PairwiseDominance(MultipleTest):
         adjusted = adjust_pvalues(results["pvalue"].to_numpy(), correction)
         results.insert(results.columns.get_loc("pvalue") + 1, "pvalue_adjusted", adjusted)
         results["reject"] = reach_level(adjusted, test.alpha)
+        if find_fragile(results, n_rows, test.alpha).any():
+            warn(FRAGILE)
         if can_reject:
             # Permutations and blocks may be fewer than the draws asked for.
             _warn_if_out_of_reach(smallest, n_tests, correction, test.alpha, result)

@@ -13,6 +13,7 @@ from sklearn.preprocessing import FunctionTransformer
 from statsmodels.stats.multitest import multipletests
 
 from dominance import (
+    CalibratedPermutation,
     DominanceBands,
     DominanceGrid,
     DominanceReport,
@@ -20,9 +21,11 @@ from dominance import (
     DonaldHsuTest,
     NonDominanceTest,
     NonInferiorityCheck,
+    PairwiseDominance,
     ReplicateWeights,
     WMWDominanceTest,
 )
+from dominance._messages import collecting_warnings
 from tests.support import AWKWARD_LABELS, assert_same_fit, every, quiet
 
 KINDS = [WMWDominanceTest, NonDominanceTest, DominanceReport, NonInferiorityCheck]
@@ -267,3 +270,20 @@ def test_a_grid_of_reports_makes_one_page_and_a_table_of_all_measures(trial):
     page = grid.to_html()
     assert (page.count("<section>"), page.index("<table>") < page.index("<img")) == (4, True)
     assert grid.to_markdown(publication=True).count("| poverty gap (%) |") == 4
+
+
+@pytest.mark.parametrize("kind", [DominanceGrid, PairwiseDominance])
+@pytest.mark.parametrize(
+    ("size", "resampling", "is_warned"),
+    [(20, None, True), (20, CalibratedPermutation(), False), (400, None, False)],
+)
+def test_a_rejection_far_in_the_tail_of_a_small_bootstrap_gets_a_warning(
+    rng, kind, size, resampling, is_warned
+):
+    groups = np.arange(11).repeat(size)
+    values = rng.normal(size=groups.size) - 2 * (groups == 1)
+    test = WMWDominanceTest(resampling=resampling, n_bootstrap=799, random_state=0)
+    with collecting_warnings(silently=True) as warnings:
+        table = kind(test, reference=0).fit(values[:, None], groups).results_
+    assert table["reject"].any()
+    assert any("A rejection is in doubt" in message for message in warnings) == is_warned
