@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
+import dominance
 from dominance import DominanceWarning
 from dominance.simulation import run_study
 
@@ -24,6 +25,7 @@ _BATCH = 25
 
 def save(table: pd.DataFrame, name: str) -> None:
     RESULTS.mkdir(exist_ok=True)
+    table = table if "version" in table else table.assign(version=dominance.__version__)
     table.to_csv(RESULTS / f"{name}.csv", index=False, float_format="%.5g")
     print(table.to_string(index=False, max_rows=200, float_format="{:.4g}".format))
 
@@ -35,7 +37,8 @@ def run_sections(
     by_name = {section.__name__: section for section in sections}
     path = RESULTS / f"{name}.csv"
     for section in sys.argv[1:] or by_name:
-        new = pd.DataFrame(list(by_name[section]()), columns=columns).assign(section=section)
+        new = pd.DataFrame(list(by_name[section]()), columns=columns)
+        new = new.assign(section=section, version=dominance.__version__)
         old = pd.read_csv(path) if path.exists() else new[:0]
         table = pd.concat([old[old["section"] != section], new])
         save(

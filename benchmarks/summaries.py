@@ -39,7 +39,7 @@ SPEED_RATIOS = {
 
 def read(name: str) -> pd.DataFrame:
     table = pd.read_csv(RESULTS / f"{name}.csv", dtype={"tuning": str})
-    return table.drop(columns="section", errors="ignore")
+    return table.drop(columns=["section", "version"], errors="ignore")
 
 
 def beside_the_paper() -> pd.DataFrame:

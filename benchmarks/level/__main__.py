@@ -14,7 +14,7 @@ from benchmarks.level.rates import (
     list_doubtful_claims,
     summarise,
 )
-from benchmarks.report import repeat, run_studies, screen
+from benchmarks.report import repeat, run_studies
 
 
 def level_hard() -> pd.DataFrame:
@@ -24,23 +24,29 @@ def level_hard() -> pd.DataFrame:
 def level_random() -> pd.DataFrame:
     designs = draw_designs(SEED)
     name = f"level_random-{SEED}"
-    rates = screen(name, count_errors, designs, STAGES[:-1], is_doubtful, NOT_WRONG)
-    return summarise(confirm(name, rates, designs))
+    rates = repeat(name, count_errors, designs, STAGES[0], NOT_WRONG)
+    for repetitions in STAGES[1:]:
+        rates = confirm(name, rates, designs, repetitions)
+    return summarise(rates)
 
 
-def confirm(name: str, rates: pd.DataFrame, designs: dict[str, Design]) -> pd.DataFrame:
-    """The last stage repeats only the claims that are in doubt. The others keep their rates."""
+def confirm(
+    name: str, rates: pd.DataFrame, designs: dict[str, Design], repetitions: int
+) -> pd.DataFrame:
+    """A later stage repeats only the claims that are in doubt. The others keep their rates."""
 
     def count(case: tuple[Design, list[str]], rng: np.random.Generator) -> dict[str, bool]:
         design, claims = case
         return count_errors(design, rng, claims)
 
     doubtful = rates[is_doubtful(rates)]
+    if doubtful.empty:
+        return rates
     cases = {
-        f"{row['design']} ({STAGES[-1]})": (designs[row["design"]], list_doubtful_claims(row))
+        f"{row['design']} ({repetitions})": (designs[row["design"]], list_doubtful_claims(row))
         for _, row in doubtful.iterrows()
     }
-    confirmed = repeat(name, count, cases, STAGES[-1], NOT_WRONG).set_axis(doubtful.index)
+    confirmed = repeat(name, count, cases, repetitions, NOT_WRONG).set_axis(doubtful.index)
     # A run counts as warned if any of its claims is, so that rate needs them all.
     return confirmed.drop(columns=["design", "warned"]).combine_first(rates)
 

@@ -10,9 +10,9 @@ from benchmarks.level.outcomes import Outcome
 from benchmarks.level.sampling import Clusters, Frame, Generator, Rows, Sampling, Series, Survey
 from dominance import BinnedBootstrap
 
-# The corrections and warnings were developed on the designs of seeds 1, 2 and 31 to 35. After any
+# The corrections and warnings were developed on the designs of seeds 1, 2 and 31 to 36. After any
 # change to them, the run that is published needs a seed that has not been used.
-SEED = 36
+SEED = 37
 _N_DESIGNS = 200
 # With clusters, the default number of bins would take most of the whole study's time.
 _N_BINS = 200

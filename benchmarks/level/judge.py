@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmarks.confounders import Data
 from benchmarks.level.design import Design
-from benchmarks.level.outcomes import EQUAL, Truth
+from benchmarks.level.outcomes import EQUAL, Outcome, Truth
 from benchmarks.level.sampling import Series
 from dominance import (
     BarrettDonaldTest,
@@ -21,11 +22,12 @@ from dominance import (
     MaxTTest,
     NonDominanceTest,
     NumericalDeltaTest,
+    SurveyBootstrap,
     WMWDominanceTest,
 )
 from dominance._bands.smallest_lead import find_non_dominance
 from dominance._decision.bands import BandsResult
-from dominance._decision.effects import MeasureDifference
+from dominance._decision.effects import POVERTY, MeasureDifference
 from dominance._fit.drawing import draw_all
 from dominance._fit.estimator import SHARED
 from dominance._fit.procedure import Procedure
@@ -82,8 +84,10 @@ def judge(
         claims = list(_judge_tests(design, samples, tests, seed))
         if is_wanted("Non-dominance"):
             claims += _judge_non_dominance(design, samples, settings, seed)
-        if is_wanted("Report", "Band", "Limits"):
+        if is_wanted("Report", "Band", "Limits", "Change"):
             claims += _judge_report(design, samples, report, seed)
+        if design.order == 1 and is_wanted("Poverty"):
+            claims += _judge_poverty(design, (values, groups, keywords), settings, seed)
     except ValueError as error:
         if not is_refusal(error):
             raise
@@ -172,6 +176,44 @@ def _judge_report(
         name = f"share {place}" if row.is_share else row.measure
         is_covered = _covers(row.lower, row.upper, _true_difference(row, truth))
         yield Claim(f"Limits, {name}", not is_covered, of_limits)
+        if row.has_change and not row.is_share:
+            measure = "mean" if row.level is None else f"p{100 * row.level:g}"
+            true_values = _find_measure(design.outcome, measure, None)
+            yield Claim(f"Change, {name}", _misses_change(row, *true_values), of_limits)
+
+
+def _judge_poverty(
+    design: Design, data: Data, settings: dict[str, Any], seed: int
+) -> Iterator[Claim]:
+    """The line lies near the worst 38% of the rows, and between the steps of a coarse scale."""
+    line = float(design.outcome.values(np.array(-0.3), False)) + 0.5
+    if not _find_measure(design.outcome, "headcount", line)[1]:
+        return
+    # The limits are the same whichever test the report runs, and the bootstrap is the quicker.
+    own = {"resampling": settings["resampling"] or SurveyBootstrap(), "random_state": seed}
+    report = DominanceReport(measures=list(POVERTY), cutoff=line, **settings | own)
+    values, groups, keywords = data
+    with collecting_warnings() as warnings:
+        effects = report.fit(values[:, None], groups, **keywords).effects_
+    for row in effects.itertuples():
+        first, second = _find_measure(design.outcome, row.measure, line)
+        is_covered = _covers(row.lower, row.upper, first - second)
+        yield Claim(f"Poverty, {row.measure}", not is_covered, warnings)
+        if not np.isnan(row.change):
+            is_wrong = _misses_change(row, first, second)
+            yield Claim(f"Poverty, change in {row.measure}", is_wrong, warnings)
+
+
+@lru_cache(maxsize=32)
+def _find_measure(outcome: Outcome, measure: str, cutoff: float | None) -> tuple[float, float]:
+    return _find_truth(outcome).measure(measure, cutoff)
+
+
+def _misses_change(row: Any, first: float, second: float) -> bool:
+    """A rise from a true value of 0 is infinite, and 0 against 0 has no change to miss."""
+    if not second:
+        return bool(first and np.isfinite(row.change_upper))
+    return not _covers(row.change_lower, row.change_upper, first / second - 1)
 
 
 def _judge_band(band: BandsResult, truth: Truth, warnings: list[str]) -> Iterator[Claim]:

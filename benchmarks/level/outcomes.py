@@ -138,7 +138,12 @@ class Truth:
         return first - second
 
     def change(self, measure: str, cutoff: float | None = None) -> float:
-        """first / second - 1, for a measure by its public name. A cutoff caps the values."""
+        """first / second - 1, or NaN if that means nothing."""
+        first, second = self.measure(measure, cutoff)
+        return first / second - 1 if second else np.nan
+
+    def measure(self, measure: str, cutoff: float | None = None) -> tuple[float, float]:
+        """Both samples' measure, by its public name. A cutoff caps the values."""
         samples = self._samples
         if cutoff is not None:
             samples = [
@@ -155,7 +160,7 @@ class Truth:
                 np.quantile(values, level, weights=_MASSES, method="inverted_cdf")
                 for values in samples
             )
-        return float(first / second - 1) if second else np.nan
+        return float(first), float(second)
 
     def share_difference(self, value: float, is_above: bool) -> float:
         first, second = (own > value if is_above else own == value for own in self._samples)

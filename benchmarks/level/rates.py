@@ -17,11 +17,13 @@ MOST_WRONG = 9
 _OFTEN_WARNED = 5
 # The kinds of claim, each with a pattern for the start of its claims' names.
 KINDS = {
-    "tests": "(?!Non-dominance|Report|Band|Limits)",
+    "tests": "(?!Non-dominance|Report|Band|Limits|Change|Poverty)",
     "non-dominance": "Non-dominance",
     "finding": "Report",
     "band": "Band",
     "limits": "Limits",
+    "changes": "Change",
+    "poverty": "Poverty",
 }
 
 

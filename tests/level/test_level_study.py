@@ -99,7 +99,7 @@ def test_only_the_claims_in_doubt_are_confirmed(monkeypatch):
         {f"{kind}: {k}": v for kind in ("wrong", "silent") for k, v in wrong.items()}
     )
     rates = rates.assign(design=["holds", "doubtful"], repetitions=600, warned=2)
-    found = summarise(study.confirm("any", rates, {"doubtful": "its design"}))
+    found = summarise(study.confirm("any", rates, {"doubtful": "its design"}, 2000))
     columns = ["repetitions", "tests", "band", "warned"]
     assert found[columns].to_numpy().tolist() == [[600, 4, 5, 2], [2000, 6, 7, 2]]
 
