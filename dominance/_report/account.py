@@ -16,18 +16,18 @@ from dominance._corrections.unseen_tails import VERY_LONG_TAIL
 from dominance._decision.setting import name_side
 from dominance._formatting import (
     format_alike,
+    format_amount,
     format_percent,
     format_percents_alike,
     format_upper_bound,
 )
-from dominance._report.adjustment import describe_adjustment
 from dominance._report.findings import Findings
 from dominance._report.lead_sentences import describe_lead, locate_leads, show_lead_range
 from dominance._report.leads import Lead, find_leads
 from dominance._report.methods import describe_methods
 from dominance._report.table import choose_power, choose_rows, explain_differences, show_differences
-from dominance._summaries.balance import name_covariates
-from dominance._summaries.bands import name_limits, name_measure
+from dominance._summaries.balance import describe_filled, name_covariates, name_target
+from dominance._summaries.bands import name_limits, name_measure, show_pair
 from dominance._summaries.effects import describe_effect
 from dominance._summaries.single import name_rows
 from dominance._summaries.summary import Summary
@@ -67,7 +67,7 @@ class Account:
             + (f", on {name}" if name else ""),
             headline=_headline(findings, leads),
             change=_describe_change(findings),
-            adjustment=describe_adjustment(findings),
+            adjustment=_describe_adjustment(findings),
             leads=[*sentences, *_remark_on_separation(findings), *_remark_on_far_values(findings)],
             table=show_differences(findings, power),
             table_note=explain_differences([findings], power, *findings.test.quoted_labels),
@@ -314,3 +314,21 @@ def _largest_lead(findings: Findings, side: int) -> str:
     # The curve of order s is a mean of powers, divided by (s - 1)!.
     size = format_upper_bound(bound * math.factorial(bands.order - 1))
     return f"up to {size} in the {name_measure(bands)} some threshold"
+
+
+def _describe_adjustment(findings: Findings) -> str:
+    """What was adjusted for, to whom, and how much difference it made."""
+    balance, before = findings.test.adjustment, findings.unadjusted
+    if balance is None or before is None:
+        return ""
+    labels = findings.test.quoted_labels
+    after = next(row for row in findings.differences if row.measure == before.measure)
+    first, second = show_pair(findings.samples.outcome, before.first, before.second)
+    return (
+        f"The samples are weighted to be alike in {name_covariates(balance)}, and to resemble "
+        f"{name_target(balance, labels)}. Without that, the {before.measure} is {first} for "
+        f"{labels[0]} and {second} for {labels[1]}: a difference of "
+        f"{format_amount(before.difference, 3)}, against {format_amount(after.difference, 3)} "
+        "after adjustment. The samples may still differ in other ways, so this alone does not "
+        f"show a cause. {describe_filled(balance)}"
+    ).rstrip()
