@@ -68,21 +68,24 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EXAMPLES)
+        command.usage = "%(prog)s FILE [FILE ...] [options]"
         command.set_defaults(tests=None, plot_kind=None, reference=None)
         command.set_defaults(order=None, margin=None, measures=None, by=[], values=None)
         _add_data(command)
-        if name != "invariance":
-            _add_many(command, name)
-        _add_design(command)
-        _add_covariates(command)
         if name == "check":
             _add_check(command)
         else:
             _add_tests(command, name)
+        if name != "invariance":
+            _add_many(command, name)
         _add_output(command, name)
+        _add_design(command)
+        _add_draws(command)
+        _add_survey(command)
+        _add_covariates(command)
         _add_file_format(command)
     demo = commands.add_parser("demo", help="run the tests on bundled earnings data, and explain")
-    _add_draws(demo)
+    _add_draws(demo, has_data=False)
     words = sys.argv[1:] if argv is None else argv
     # With a space in front, argparse takes -99,9 or -1e3 for a value rather than a flag.
     words = [f" {word}" if re.match(r"-[.\d]", word) else word for word in words]
@@ -104,7 +107,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _add_data(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("data").add_argument
+    add = parser.add_argument_group("the data").add_argument
     add(
         "files",
         nargs="+",
@@ -113,8 +116,10 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     )
     add("--value", metavar="COLUMN", help="the column of values")
     add("--group", metavar="COLUMN", help="the column that says which sample a row is in")
-    add("--labels", nargs="+", metavar="LABEL", help="the groups to compare, first one first")
-    add("--columns", nargs="+", metavar="COLUMN", help="a column for each sample, first one first")
+    add("--labels", nargs="+", metavar="LABEL", help="the groups or files, first one first")
+    about = "a column for each sample, first one first; needs --paired or --independent"
+    add("--columns", nargs="+", metavar="COLUMN", help=about)
+    add("--smaller-is-better", action="store_true", help="for losses, costs or waiting times")
     add(
         "--where",
         action="append",
@@ -126,7 +131,6 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     )
     add("--counts", metavar="COLUMN", help="in a frequency table, how many each row stands for")
     add("--levels", nargs="+", metavar="ANSWER", help="an ordered scale, from lowest to highest")
-    add("--smaller-is-better", action="store_true", help="for losses, costs or waiting times")
     add("--cutoff", metavar="VALUE", help="only worse outcomes count, as with a poverty line")
 
 
@@ -150,6 +154,13 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
     add("--weights", "--weight", metavar="COLUMN", help="sampling weights")
     add("--clusters", "--cluster", metavar="COLUMN", help="primary sampling units")
     add("--strata", metavar="COLUMN", help="sampling strata; they adjust nothing")
+    add("--time-series", action="store_true", help="rows are in time order and may be dependent")
+    add("--block-length", type=float, metavar="N", help="mean block length; for lmw, block size")
+
+
+def _add_survey(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("a survey's details")
+    add = group.add_argument
     add("--nested", action="store_true", help="cluster numbers restart in each stratum")
     add(
         "--lonely-clusters",
@@ -172,22 +183,9 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
         help="the files share their clusters or replicates",
     )
     add("--replicate-weights", metavar="PREFIX", help="the columns PREFIX1, PREFIX2, ...")
-    add("--replicate-method", choices=["brr", "jackknife", "bootstrap", "sdr"])
+    add("--replicate-method", choices=["brr", "jackknife", "bootstrap", "sdr"], help="their kind")
     add("--fay", type=float, metavar="RHO", help="Fay's coefficient, for brr")
     add("--replicate-scale", nargs="+", type=float, metavar="C", help="in place of the method's")
-    add(
-        "--resampling",
-        choices=["bootstrap", "calibrated", "binned"],
-        help="(default: bootstrap; report and check choose)",
-    )
-    add(
-        "--no-finite-sample-correction",
-        action="store_false",
-        dest="finite_sample_correction",
-        help="the uncorrected methods, even with few clusters, informative weights or long tails",
-    )
-    add("--time-series", action="store_true", help="rows are in time order and may be dependent")
-    add("--block-length", type=float, metavar="N", help="for time series (default: automatic)")
 
 
 def _add_covariates(parser: argparse.ArgumentParser) -> None:
@@ -214,7 +212,7 @@ def _add_covariates(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_tests(parser: argparse.ArgumentParser, command: str) -> None:
-    group = parser.add_argument_group("tests")
+    group = parser.add_argument_group("the question")
     default = {"compare": "the usual five", "invariance": "lsw", "rank": "wmw, or donald-hsu"}
     if command == "report":
         about = "the pooled quantiles that 'throughout' spans (default: 0.05 0.95)"
@@ -229,11 +227,10 @@ def _add_tests(parser: argparse.ArgumentParser, command: str) -> None:
         )
     group.add_argument("--order", type=int, metavar="S", help="order of dominance (default: 1)")
     group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
-    _add_draws(group)
 
 
 def _add_check(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("check")
+    group = parser.add_argument_group("the question")
     group.add_argument(
         "--margin",
         type=read_typed_margin,
@@ -251,7 +248,6 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
     )
     _add_measures(group, "what a pass must show to be within the margin")
     group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
-    _add_draws(group)
 
 
 def _add_measures(group: Any, purpose: str) -> None:
@@ -259,11 +255,24 @@ def _add_measures(group: Any, purpose: str) -> None:
     group.add_argument("--measures", nargs="+", type=read_measure_names, metavar="NAME", help=about)
 
 
-def _add_draws(group: Any) -> None:
-    add = group.add_argument
+def _add_draws(parser: argparse.ArgumentParser, has_data: bool = True) -> None:
+    add = parser.add_argument_group("resampling").add_argument
     add("--seed", type=int, metavar="N", help="repeats a result (default: chosen and reported)")
     add("--n-bootstrap", type=int, default=10_000, metavar="N", help="draws (default: 10000)")
     add("--jobs", type=int, default=-1, metavar="N", help="threads (default: one for each core)")
+    if not has_data:
+        return
+    add(
+        "--resampling",
+        choices=["bootstrap", "calibrated", "binned"],
+        help="(default: bootstrap; report and check choose)",
+    )
+    add(
+        "--no-finite-sample-correction",
+        action="store_false",
+        dest="finite_sample_correction",
+        help="the uncorrected methods, even with few clusters, informative weights or long tails",
+    )
 
 
 def _add_output(parser: argparse.ArgumentParser, command: str) -> None:
@@ -272,11 +281,11 @@ def _add_output(parser: argparse.ArgumentParser, command: str) -> None:
     saved = (
         "the report (.html .txt .json) or its table of differences (.tex .md .csv .tsv .xlsx)"
         if command == "report"
-        else "the table: .csv .tsv .xlsx .md .html .tex .json"
+        else "the table: .csv .tsv .xlsx .md .html .tex .txt .json"
     )
     add("--output", metavar="FILE", help=f"save {saved}")
     add("--publication", action="store_true", help="the table and the plot as in a journal")
-    add("--plot", metavar="FILE", help="save a plot: .png .pdf .svg")
+    add("--plot", metavar="FILE", help="save a plot: .png .pdf .svg .eps .jpg .tif")
     kinds = ["bands" if command == "report" else "lorenz", "pp", "cdf", "null"]
     kinds = ["balance"] if command in ("rank", "check") else [*kinds, "balance"]
     add("--plot-kind", choices=kinds, help="(default: what suits the test)")

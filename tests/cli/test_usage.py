@@ -80,3 +80,11 @@ def test_long_cells_are_read_without_changing_the_process_limit(command, monkeyp
     pd.DataFrame({"x": range(4), "g": [*"abab"], "note": "z" * (limit + 1)}).to_csv("t")
     assert len(load(parse_arguments(["compare", *WORDS.split()])).X) == 4
     assert seen == [limit]
+
+
+@pytest.mark.parametrize(("name", "usual"), [("check", "--margin"), ("report", "--measures")])
+def test_help_has_the_usual_options_first(command, name, usual):
+    shown = command(name, "--help")[1]
+    flags = ["--value", usual, "--by", "--output", "--clusters", "--seed", "--fay", "--encoding"]
+    places = [shown.index(f"\n  {flag} ") for flag in flags]
+    assert places == sorted(places)
