@@ -74,3 +74,18 @@ def _list_orders(method: Any) -> str:
         return True
 
     return f"1 to {max(takewhile(is_valid, count(1)))}"
+
+
+def tabulate_refusals() -> pd.DataFrame:
+    """For each resampling, the methods and the data that it does not take."""
+    methods = methods_and_resamplings().set_index("Method").drop("LMWTest")
+    data = resamplings_and_data().set_index("Resampling")
+    rows = [
+        (
+            name,
+            ", ".join(methods.index[methods[name] == "no"]),
+            ", ".join(data.columns[data.loc[name] == "no"]).lower(),
+        )
+        for name in RESAMPLINGS
+    ]
+    return pd.DataFrame(rows, columns=["Resampling", "Not with these methods", "Nor with"])

@@ -19,7 +19,6 @@ from benchmarks.confounders import (
 from benchmarks.report import repeat, run_studies, screen
 from dominance import (
     Balancing,
-    BinnedBootstrap,
     CombinedTest,
     DominanceBands,
     DonaldHsuTest,
@@ -67,24 +66,6 @@ def randomised(rng: np.random.Generator, factor: float = 1) -> Data:
     groups = rng.integers(2, size=2000)
     values = np.minimum(rows["re78"].to_numpy() * np.where(groups == 0, factor, 1), 23_000)
     return values, groups, {"covariates": rows[["re74", "re75"]].to_numpy()}
-
-
-def clustered_survey(rng: np.random.Generator) -> Data:
-    """100 clusters of 20 in 10 strata, with weights. One covariate belongs to the cluster."""
-    clusters = np.arange(2000) // 20
-    z = rng.normal(size=(2000, 4))
-    z[:, 1] = rng.normal(size=100)[clusters]
-    u = z @ SLOPES
-    groups = (rng.random(2000) > special.expit(-0.5 * u + rng.normal(size=100)[clusters])).astype(
-        int
-    )
-    values = u + 0.5 * rng.normal(size=100)[clusters] + rng.normal(size=2000)
-    design = {
-        "clusters": clusters,
-        "strata": clusters % 10,
-        "sample_weight": rng.lognormal(0, 0.5, 2000),
-    }
-    return values, groups, {"covariates": z, **design}
 
 
 def blocked(rng: np.random.Generator, lowered: float = 0, keyword: str = "covariates") -> Data:
@@ -181,21 +162,6 @@ def case(design: Any, params: dict[str, Any] | None = None, **settings: Any) -> 
 
 
 TO_FIRST = {"adjustment": Balancing("first")}
-NULLS = {
-    "c = 0.5, n = 1,000": case(confounded),
-    "c = 1, n = 1,000": case(confounded, c=1),
-    "c = 1, n = 1,000, target first": case(confounded, TO_FIRST, c=1),
-    "c = 2, n = 1,000, target first": case(confounded, TO_FIRST, c=2),
-    "c = 0.5, n = 200": case(confounded, n=200),
-    "curved, n = 2,000": case(confounded, n=2000, curve=0.7),
-    "randomised earnings, n = 2,000": case(randomised),
-    "clustered survey, n = 2,000": case(clustered_survey),
-    "26 blocks of 5 runs each": case(blocked),
-    "c = 0.5, n = 1,000, order 2": case(confounded, {"order": 2}),
-    "curved, n = 50,000, binned": case(
-        confounded, {"resampling": BinnedBootstrap()}, n=50_000, curve=0.7
-    ),
-}
 FAILURES = {
     "curved, with the linear basis": case(
         confounded, {"adjustment": Balancing(basis="linear")}, n=2000, curve=0.7
@@ -257,10 +223,6 @@ def covariates_clusters() -> pd.DataFrame:
     return repeat("covariates_clusters", judge, cases, 2000)
 
 
-def covariates_size() -> pd.DataFrame:
-    return repeat("covariates_size", judge_level, NULLS, 2000)
-
-
 def covariates_failures() -> pd.DataFrame:
     return repeat("covariates_failures", judge_level, FAILURES, 300)
 
@@ -289,7 +251,6 @@ if __name__ == "__main__":
         [
             covariates_shapes,
             covariates_random,
-            covariates_size,
             covariates_power,
             covariates_clusters,
             covariates_failures,

@@ -1,4 +1,4 @@
-"""The band where the curves lie apart: `python -m benchmarks.coverage [STUDY ...]`.
+"""The band where the curves lie apart: `python -m benchmarks.coverage`.
 
 In `benchmarks.level` the curves always meet, and the order is at most the second.
 """
@@ -101,22 +101,5 @@ def bands() -> pd.DataFrame:
     return repeat("bands", judge_bands, BANDS, REPETITIONS)
 
 
-def ratio_bound() -> pd.DataFrame:
-    def judge(case: Case, rng: np.random.Generator) -> dict[str, float]:
-        return {"bound below 0.5": case.fit(DominanceBands, rng).violation_ratio_bound_ < 0.5}
-
-    cases = {f"equal, n = {n}": Case(rows(n)) for n in (5, 20, 100)}
-    return repeat("ratio_bound", judge, cases, REPETITIONS)
-
-
-def median_width() -> pd.DataFrame:
-    def judge(case: Case, rng: np.random.Generator) -> dict[str, float]:
-        median = case.fit(DominanceBands, rng).quantiles_.iloc[4]
-        pointwise = 2 * NORMAL.isf(0.025) * np.sqrt(2 * 0.25 / 1000) / NORMAL.pdf(0)
-        return {"width, in percent of pointwise": (median["upper"] - median["lower"]) / pointwise}
-
-    return repeat("median_width", judge, {"normal, n = 1,000": Case(rows(1000))}, REPETITIONS)
-
-
 if __name__ == "__main__":
-    run_studies([bands, ratio_bound, median_width])
+    run_studies([bands])

@@ -14,66 +14,40 @@ from benchmarks import compatibility
 from benchmarks.level import publish as level
 from benchmarks.pages import PAGES, run_page
 from benchmarks.report import FIGURES
-from benchmarks.summaries import (
-    agreement,
-    calibrated_power,
-    check_random,
-    check_speed,
-    covariates_power,
-    covariates_random,
-    failures,
-    false_rejections,
-    power,
-    ranges,
-    read,
-    speed,
-    speed_of_others,
-    speed_of_peers,
-)
+from benchmarks.summaries import agreement, failures, power, read, speed, speed_of_peers
+from benchmarks.worst import TABLES, tabulate_worst
 from dominance._summaries.tables import to_markdown
 from dominance.plot import RejectionRateDisplay
 
-SETTINGS = ["n", "n1", "n2", "rho", "gamma", "groups", "repetitions"]
-
 
 def build_table(name: str) -> pd.DataFrame:
+    if name in TABLES:
+        return tabulate_worst(name)
     special = {
-        "false_rejections": false_rejections,
         "agreement": agreement,
         "speed": speed,
-        "speed_of_others": speed_of_others,
         "speed_of_peers": speed_of_peers,
-        "calibrated_power": calibrated_power,
         "power": power,
         "level_promise": level.promise,
         "level_worst": level.worst_designs,
-        "level_hard": level.hard_designs,
         "level_power": level.power_with_and_without,
         "failures": failures,
-        "check_random": check_random,
-        "check_speed": check_speed,
-        "covariates_power": covariates_power,
-        "covariates_random": covariates_random,
-        "methods_and_resamplings": compatibility.methods_and_resamplings,
-        "resamplings_and_data": compatibility.resamplings_and_data,
-        "limits": lambda: ranges("limits", r"^(WMW(, tau=inf)?|.*Donald.*?|LSW), "),
-        "resources": lambda: ranges("resources", r"^\w+(Test|Comparison), "),
-        "large": lambda: ranges(
-            "large", r"^(WMW|.*Donald.*?|LSW|Non-dominance|Bands), (?=.*10\*\*6 a)"
-        ),
+        "unsupported": compatibility.tabulate_refusals,
     }
     if name in special:
         return special[name]()
-    table = read(name)
-    table = table.loc[:, (table != 0).any() | (table.columns != "refused")]
-    rates = table.select_dtypes("number").columns.difference(SETTINGS)
-    table = table.round(dict.fromkeys(rates, 1)).rename(columns={"use": "design used"})
+    table = read(name).drop(columns="repetitions", errors="ignore").round(2)
     return table.astype(object).where(table.notna(), "") if table.isna().any(axis=None) else table
 
 
 def with_current_tables(page: str) -> str:
     def fill(match: re.Match[str]) -> str:
-        return f"<!-- table: {match[1]} -->\n{to_markdown(build_table(match[1]))}<!-- end -->"
+        table = re.sub(r"([\w\\]+)\.csv", link, to_markdown(build_table(match[1])))
+        return f"<!-- table: {match[1]} -->\n{table}<!-- end -->"
+
+    def link(match: re.Match[str]) -> str:
+        name = match[1].replace("\\", "")
+        return f"[{name}](../benchmarks/results/{name}.csv)"
 
     return re.sub(r"<!-- table: (\w+) -->\n.*?<!-- end -->", fill, page, flags=re.DOTALL)
 

@@ -1,7 +1,5 @@
 """The docs' tables that gather or condense the stored results."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,6 @@ from benchmarks.report import RESULTS
 from benchmarks.reproduce import read_paper
 from dominance._summaries.tables import Figure, map_cells
 
-MAIN_TESTS = ["WMW", "Donald-Hsu", "LSW"]
 # A rate above this misses the 5% level by more than 2.5 points.
 FAILING = 7.5
 # The stored names of the tests and ratios in the main table of speeds, and the words for them.
@@ -52,43 +49,18 @@ def beside_the_paper() -> pd.DataFrame:
 
 def agreement() -> pd.DataFrame:
     rows = []
-    for (test, n), cells in beside_the_paper().groupby(["test", "n"], sort=False):
+    for test, cells in beside_the_paper().groupby("test", sort=False):
         rows.append(
             {
                 "test": {"wmw": "WMW", "dh": "Donald-Hsu"}[test],
-                "n": n,
-                "mean difference": cells["gap"].mean(),
+                "mean": cells["gap"].mean(),
                 "mean absolute": cells["gap"].abs().mean(),
                 "largest": cells["gap"].abs().max(),
                 "root mean square": np.sqrt((cells["gap"] ** 2).mean()),
-                "the same, from chance alone": np.sqrt(cells["expected"].mean()),
+                "that, by chance alone": np.sqrt(cells["expected"].mean()),
             }
         )
-    return pd.DataFrame(rows).sort_values("test", ascending=False, kind="stable").round(2)
-
-
-def false_rejections() -> pd.DataFrame:
-    """Each row is the largest rate among the designs that it picks from a study."""
-
-    def pick(study: str, condition: str = "repetitions > 0") -> pd.DataFrame:
-        return read(study).query(condition)
-
-    rows = {
-        "Independent, continuous": pick("ties", "design == 'lognormal' and rho == 0"),
-        "With ties": pick("ties", "design != 'lognormal' and rho == 0"),
-        "Pairs": pick("ties", "rho > 0"),
-        "Second order": pick("second_order"),
-        "Third order": pick("third_order"),
-        "Calibrated: samples from 10 values, ties, pairs": pick("calibrated_size"),
-        "Calibrated: rare events": pick("calibrated_rare"),
-        "Calibrated: distributions that only touch": pick("calibrated_nulls"),
-        "Calibrated: pairs far from exchangeable": pick("calibrated_weak_spot"),
-    }
-    table = []
-    for name, cells in rows.items():
-        rates = {t: Figure(f"{cells[t].max():.1f}" if t in cells else "") for t in MAIN_TESTS}
-        table.append({"design": name, "repetitions": cells["repetitions"].min(), **rates})
-    return pd.DataFrame(table, dtype=object).astype({"repetitions": int})
+    return pd.DataFrame(rows).round(2)
 
 
 def failures() -> pd.DataFrame:
@@ -124,52 +96,6 @@ def failures() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["design", "wrong", "warned"]).round(1)
 
 
-def covariates_power() -> pd.DataFrame:
-    cells = read("covariates_power").set_index("design")
-    tests = ["WMW", "Donald-Hsu", "Combined"]
-    shown = {
-        test: cells[test].map("{:.0f}".format)
-        + cells[f"{test}, unadjusted"].map(" ({:.0f})".format)
-        for test in tests
-    }
-    return pd.DataFrame(shown).rename_axis("design; unadjusted in brackets").reset_index()
-
-
-def covariates_random() -> pd.DataFrame:
-    """The designs that were run most often, worst first, and the others' largest rates."""
-    cells = read("covariates_random").drop(columns="refused")
-    parts = cells["design"].str.removeprefix("n = ").str.split(": ", expand=True)
-    cells["design"] = (
-        parts[0] + " rows, " + (parts[1].str.count(",") + 1).map("{} covariates".format)
-    )
-    is_confirmed = cells["repetitions"] == cells["repetitions"].max()
-    others = (
-        cells[~is_confirmed]
-        .groupby("repetitions")
-        .agg(
-            {"design": lambda names: f"{names.size} others, at worst"}
-            | dict.fromkeys(cells.columns[2:], "max")
-        )
-    )
-    confirmed = cells[is_confirmed].sort_values("WMW", ascending=False)
-    return pd.concat([confirmed, others[::-1].reset_index()]).round(1)
-
-
-def check_random() -> pd.DataFrame:
-    rates = read("check_random")
-    rows = {
-        "Wrong passes without a warning, on the worst design": rates["pass"].max(),
-        "Wrong fails without a warning, on the worst design": rates["fail"].max(),
-        f"Runs with a warning, over all {len(rates)} designs": rates["warned"].mean(),
-    }
-    return pd.DataFrame(rows.items(), columns=["", "measured"]).round(1)
-
-
-def check_speed() -> pd.DataFrame:
-    table = read("check_speed").pivot_table("times the band", "rows a sample", "design", sort=False)
-    return table.round(2).rename(index=lambda rows: Figure(f"{rows:,}")).reset_index()
-
-
 def power() -> pd.DataFrame:
     """Every test's power, and the most by which it falls short of the best on any design."""
     table = read("tails_power").drop(columns="repetitions").set_index("design")
@@ -190,11 +116,6 @@ def speed() -> pd.DataFrame:
     return shown.rename_axis("time, as a multiple (less is better)").reset_index()
 
 
-def speed_of_others() -> pd.DataFrame:
-    cells = read("speed").query("ratio_of == 'fit / WMW fit'")[["test", "ratio"]].round(1)
-    return cells.set_axis(["estimator", "time, as a multiple of WMW's"], axis=1)
-
-
 def speed_of_peers() -> pd.DataFrame:
     cells = read("speed").query("ratio_of.str.startswith('per draw')")
     return pd.DataFrame(
@@ -203,35 +124,4 @@ def speed_of_peers() -> pd.DataFrame:
             "peer": cells["ratio_of"].str.split().str[2],
             "times faster for each resample": cells["ratio"].map("{:.2g}".format).astype(float),
         }
-    )
-
-
-def calibrated_power() -> pd.DataFrame:
-    cells = read("calibrated_power").round({"WMW": 1, "WMW, bootstrap": 1})
-    cells["design"] = cells["design"].str.removesuffix("_alternative")
-    names = {"n1": "rows a sample", "rho": "correlation of the pairs", "WMW": "calibrated"}
-    return cells.rename(columns={**names, "WMW, bootstrap": "bootstrap"})
-
-
-def with_powers_written_out(text: str) -> str:
-    """The text with 1,000,000 in place of 10**6, which only a programmer reads at a glance."""
-    return re.sub(r"10\*\*(\d+)", lambda power: f"{10 ** int(power[1]):,}", text)
-
-
-def ranges(name: str, pattern: str) -> pd.DataFrame:
-    """Cases that differ only by the start of their name, as one row with their range."""
-    cells = read(name)
-    cells["case"] = cells["case"].str.replace(pattern, "", regex=True).map(with_powers_written_out)
-
-    def span(values: pd.Series) -> str:
-        return " to ".join(
-            dict.fromkeys(
-                f"{v:.2g}" if v < 10 else f"{v:.0f}" for v in (values.min(), values.max())
-            )
-        )
-
-    return (
-        cells.groupby(["case", "unit"], sort=False)["value"]
-        .agg(span)
-        .reset_index()[["case", "value", "unit"]]
     )

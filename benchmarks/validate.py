@@ -9,7 +9,6 @@ import pandas as pd
 from benchmarks import designs
 from benchmarks.report import run_studies, study, wide
 from dominance import (
-    BarrettDonaldTest,
     DonaldHsuTest,
     LorenzPPTest,
     LSWTest,
@@ -45,23 +44,6 @@ def small_samples() -> pd.DataFrame:
     tests = {"WMW": WMWDominanceTest(), "Donald-Hsu": DonaldHsuTest()}
     tests["WMW, permutation"] = WMWDominanceTest(method="permutation")
     return wide(study("small_samples", cases, tests, 5000), "n1", "n2")
-
-
-def second_order() -> pd.DataFrame:
-    cases = []
-    for n, rho in ((300, 0), (300, 0.5), (1000, 0), (1000, 0.5)):
-        shapes = "lognormal", "Weibull", "zero-inflated", "Pareto"
-        cases += [designs.equal(shape, n, rho) for shape in shapes]
-        cases += [designs.partial_contact(where, n, rho) for where in ("below", "above")]
-    tests = {
-        "Donald-Hsu": DonaldHsuTest(order=2),
-        "Barrett-Donald": BarrettDonaldTest(order=2),
-        "LSW": LSWTest(order=2),
-        "Lorenz": LorenzPPTest(),
-        "Lorenz, sup": LorenzPPTest(functional="sup"),
-        "Lorenz, tau=inf": LorenzPPTest(tau=np.inf),
-    }
-    return wide(study("second_order", cases, tests, 5000, n_bootstrap=400), "design", "n", "rho")
 
 
 def third_order() -> pd.DataFrame:
@@ -116,7 +98,6 @@ STUDIES = [
     lorenz_tau,
     small_samples,
     third_order,
-    second_order,
     ties,
     tau,
     familywise,

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from benchmarks.level.rates import KINDS, MOST_WRONG
+from benchmarks.level.rates import MOST_WRONG
 from benchmarks.report import FIGURES
 from benchmarks.summaries import read
 from dominance.plot._display import BLUE, GREY, ORANGE, VERMILION
 
 _SILENT = "wrong without a warning"
 _FAR_TOO_OFTEN = 12
-_N_WORST = 6
+_N_WORST = 3
 
 
 def promise() -> pd.DataFrame:
@@ -33,21 +33,18 @@ def promise() -> pd.DataFrame:
 
 def worst_designs() -> pd.DataFrame:
     worst = read("level_random").nlargest(_N_WORST, _SILENT)
-    return worst[["design", "repetitions", "worst claim", _SILENT, "warned"]].round(1)
-
-
-def hard_designs() -> pd.DataFrame:
-    return read("level_hard")[["design", *KINDS, "warned"]].round(1)
+    return worst[["design", "worst claim", _SILENT]].round(1)
 
 
 def power_with_and_without() -> pd.DataFrame:
     cells = read("level_power")
-    names = {"size": "false rejections", "power": "power", "power at a true 5%": "equalised power"}
-    table = cells.rename(columns=names).pivot_table(
-        [*names.values()], "design", "corrections", sort=False
-    )
-    table.columns = [f"{measure}, {version}" for measure, version in table.columns]
-    return table.round(1).reset_index()
+    names = {
+        "size": "false rejections",
+        "power": "power",
+        "power at a true 5%": "size-adjusted power",
+    }
+    table = cells.rename(columns=names).groupby("design", sort=False)[[*names.values()]]
+    return table.agg(lambda rates: " → ".join(f"{rate:.0f}" for rate in rates)).reset_index()
 
 
 def draw_rates() -> None:

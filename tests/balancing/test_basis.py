@@ -260,5 +260,6 @@ def test_a_transformer_gets_categories_as_categorical(rng, n):
 def test_the_summary_gives_one_size_for_each_sample(rng):
     test = fit(confounded(rng))
     first, second = test.result_.effective_n_samples
-    assert f"as {first:.0f} independent rows for 0, and {second:.0f} for 1" in test.summary()
+    sizes = f"as {first:.0f} independent rows for group 0, and {second:.0f} for group 1"
+    assert sizes in " ".join(test.summary().split())
     assert "ffective" not in test.summary()

@@ -325,6 +325,7 @@ def test_strata_that_were_meant_as_covariates_get_a_warning(people):
         quick(DonaldHsuTest).fit(people[["pay"]], people["group"], strata=people["age"] > 42)
 
 
+@pytest.mark.slow
 def test_level_and_power_in_a_study():
     def sample(rng, lowered):
         values, groups, keywords = designs.confounded(rng, n=400, lowered=lowered)

@@ -30,6 +30,7 @@ def latency_check(**params):
     return quick(NonInferiorityCheck, **params)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

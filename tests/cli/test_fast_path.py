@@ -49,6 +49,7 @@ def outcome(path, options, least_bytes):
     return (found, [str(warning.message) for warning in caught]), bool(calls)
 
 
+@pytest.mark.slow
 @examples(500)
 @given(
     st.sampled_from([5, 69, 70, 130]),

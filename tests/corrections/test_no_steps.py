@@ -112,6 +112,7 @@ def follow(estimator, reason, path, ends):
         yield max(map(math.prod, by_subject.values()), default=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PATHS)
 def test_a_factor_rises_gradually(name):
     factors = np.array(list(follow(*PATHS[name])))

@@ -13,23 +13,27 @@ REPETITIONS = 200
 MOST = 0.05 + margin(0.05, REPETITIONS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in UNSEEN if "equal" not in name])
 def test_limits_allow_for_what_a_sample_has_missed(name, rng):
     assert np.mean([UNSEEN[name](rng) for _ in range(REPETITIONS)]) < MOST
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["two peaks, 5 and 30 rows", "whole milliseconds, 15 and 15 rows"])
 def test_at_the_margin_both_verdicts_are_rare(name, rng):
     runs = [judge_at_margin(AT_THE_MARGIN[name], rng) for _ in range(REPETITIONS)]
     assert max(np.mean([run[key] for run in runs]) for key in runs[0]) < MOST
 
 
+@pytest.mark.slow
 def test_the_limits_of_a_change_cover_it_and_are_not_far_too_wide(rng):
     runs = [judge_limits((AT_THE_MARGIN["wide, 60 and 60 rows"], None), rng) for _ in range(200)]
     assert all(np.mean([run[key] for run in runs]) < MOST for key in ("mean", "median", "p90"))
     assert np.mean([run["any measure, warned or not"] for run in runs]) > 0.03
 
 
+@pytest.mark.slow
 def test_the_violation_bound_is_at_least_the_binomial_limit(rng):
     bands = quick(DominanceBands, greater_is_better=False)
     assert bands.fit([0] * 60, rng.integers(3, size=2000)).violation_bound_ == pytest.approx(
@@ -37,6 +41,7 @@ def test_the_violation_bound_is_at_least_the_binomial_limit(rng):
     )
 
 
+@pytest.mark.slow
 def test_making_a_row_worse_does_not_raise_the_superioritys_lower_limit():
     second = np.arange(50.0)
     firsts = second + 100, np.append(48.5, second[1:] + 100)
@@ -44,6 +49,7 @@ def test_making_a_row_worse_does_not_raise_the_superioritys_lower_limit():
     assert touching.lower < apart.lower == pytest.approx(0.925, abs=0.001)
 
 
+@pytest.mark.slow
 def test_three_rows_need_bonferronis_bound_to_fail():
     """They are the lowest 3 of 33 by chance once in 5,456 runs, but within the lowest 11 in 3%."""
     check = quick(NonInferiorityCheck)
@@ -51,6 +57,7 @@ def test_three_rows_need_bonferronis_bound_to_fail():
     assert check.fit([0.5, 3.5, 7.5], range(30)).verdict_ == "inconclusive"
 
 
+@pytest.mark.slow
 def test_heavy_units_count_as_in_the_worst_case():
     """Each heavy row may be bad with the chance that leaves all 20 good in 5% of runs."""
     weights = np.repeat([10.0, 1.0], [20, 1000])
@@ -61,6 +68,7 @@ def test_heavy_units_count_as_in_the_worst_case():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("heaviest", "is_corrected"), [(1.4, False), (3.0, True)])
 def test_mildly_unequal_units_keep_kishs_count(heaviest, is_corrected):
     weights = np.linspace(1, heaviest, 500)

@@ -52,6 +52,11 @@ def test_every_estimate_is_its_definition(kind, first, second, line, more):
             slow_measure(name, values, own, Fraction(line), more)
             for values, own in zip((first, second), weights, strict=True)
         )
+        if kind is DominanceReport and name not in ("mean", *POVERTY) and line in (a, b):
+            # The cutoff hides such a percentile.
+            assert np.isnan(row[["first", "second"]].tolist()).tolist() == [a == line, b == line]
+            assert np.isnan(row["difference"])
+            continue
         assert [row["first"], row["second"], row["difference"]] == pytest.approx([a, b, a - b])
         assert row["lower"] <= row["difference"] <= row["upper"]
         if b:

@@ -62,6 +62,7 @@ def test_too_few_draws_warn(wide):
     assert PairwiseDominance(n_bootstrap=240).fit(wide).results_["reject"].any()
 
 
+@pytest.mark.slow
 def test_familywise_error(rng):
     fits = (ranking().fit(dict(enumerate(rng.normal(size=(3, 100))))) for _ in range(200))
     assert np.mean([fit.results_["reject"].any() for fit in fits]) < 0.05 + margin(0.05, 200)

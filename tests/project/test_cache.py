@@ -41,6 +41,7 @@ def run(package, script=CALL, **variables):
     return result.stdout.strip() or result.stderr
 
 
+@pytest.mark.slow
 def test_a_change_to_a_called_kernel_takes_effect_at_once(package):
     assert [run(package), run(package)] == ["2.0 0", "2.0 1"]
     before = set(package.rglob("*.nb?"))
@@ -59,6 +60,7 @@ def test_what_numbas_own_cache_left_is_not_read(package):
     assert not index.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
 def test_a_damaged_cache_is_rebuilt(package, pattern):
     run(package)
@@ -67,6 +69,7 @@ def test_a_damaged_cache_is_rebuilt(package, pattern):
     assert [run(package), run(package)] == ["2.0 0", "2.0 1"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
 def test_a_full_disk_costs_only_time(package):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))"
@@ -75,6 +78,7 @@ def test_a_full_disk_costs_only_time(package):
     assert run(package) == "2.0 0"
 
 
+@pytest.mark.slow
 def test_works_where_no_cache_can_be_written_and_without_extras(package):
     # A file in the place of each cache folder stops even root.
     for folder in {path.parent for path in package.rglob("*.py")}:

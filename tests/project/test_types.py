@@ -49,6 +49,7 @@ def script(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 @quiet
 @pytest.mark.parametrize("checker", CHECKERS)
 def test_only_the_misspelt_options_are_errors(script, checker):

@@ -60,6 +60,7 @@ def test_the_limits_mirror_and_are_the_same_on_bins(rng):
     assert binned.upper - binned.lower == pytest.approx(plain.upper - plain.lower, 4 / 800**0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["100 pairs of ratings, correlation 0.8", "30 clusters of 10"])
 def test_coverage(name, rng):
     design = superiority.DESIGNS[name]

@@ -159,6 +159,7 @@ def test_in_a_ranking_and_an_invariance_check(two):
     assert "calibrated permutations" in ranking.summary()
 
 
+@pytest.mark.slow
 def test_size_and_power_with_strong_pairs():
     designs = [PPDesign(n=100, rho=0.99), PPDesign("shift_alternative", 0.04, n=100, rho=0.99)]
     tests = [calibrated(WMWDominanceTest), WMWDominanceTest()]

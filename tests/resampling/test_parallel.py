@@ -131,6 +131,7 @@ class CountedWhenSent:
         return str, ("data",)
 
 
+@pytest.mark.slow
 def test_dask_gets_the_data_once(client):
     def send(n_tasks):
         CountedWhenSent.times = 0
@@ -164,6 +165,7 @@ def test_dask_gives_the_same_grid(client, rng):
     pd.testing.assert_frame_equal(expected.results_, found.results_, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGKILL")
 @pytest.mark.parametrize("work", ["fit", "study"])
 def test_dask_survives_a_killed_worker(client, rng, work):

@@ -75,7 +75,7 @@ def test_a_subgroup_keeps_the_whole_design(table, lonely):
     for kind in BOOTSTRAP_TESTS:
         test = fit(quick(kind, **settings), rows)
         assert np.isfinite(test.null_distribution_).all()
-        assert "Degrees of freedom" in test.summary()
+        assert f"of the survey's {n_clusters}" in test.summary()
 
 
 def test_rows_are_the_units_without_clusters(table):

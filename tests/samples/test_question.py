@@ -34,7 +34,12 @@ def test_equal_to_the_changed_data(two, kind, params, design):
             with pytest.raises(ValueError, match="neither greater_is_better=False nor a cutoff"):
                 fit(gains, **question)
         return
-    assert_same_fit(fit(gains, cutoff=1.25), fit(np.minimum(gains, 1.25)))
+    cut, capped = numbers_of(fit(gains, cutoff=1.25)), numbers_of(fit(np.minimum(gains, 1.25)))
+    assert cut.keys() == capped.keys()
+    for name, numbers in cut.items():
+        # A percentile's limit is open if it rests on the cutoff.
+        is_known = np.isfinite(numbers) | (name != "differences_")
+        np.testing.assert_array_equal(numbers[is_known], capped[name][is_known])
     for cutoff in (None, 1.25):
         losses = fit(-gains, greater_is_better=False, cutoff=cutoff and -cutoff)
         found, expected = numbers_of(losses), numbers_of(fit(gains, cutoff=cutoff))

@@ -37,6 +37,7 @@ def few_runs(monkeypatch):
     monkeypatch.setattr(planning, "_CLOSING_RUNS", (60, 140))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ratio", [1, 2])
 def test_for_two_values_the_size_is_that_of_statsmodels(ratio):
     pilot = np.arange(200) < 40, np.arange(200) < 60
@@ -49,11 +50,13 @@ def test_for_two_values_the_size_is_that_of_statsmodels(ratio):
     assert plan.plot().ax_.lines[0].get_ydata().tolist() == plan.rates["rate"].tolist()
 
 
+@pytest.mark.slow
 def test_a_check_of_the_mean_needs_what_a_t_test_does(few_runs, rng):
     plan = plan_sample_size(MEAN_CHECK, NORMAL, shift=-0.1, random_state=0)
     assert_near(plan, TTestIndPower().solve_power(0.4, None, 0.05, 0.8, alternative="larger"))
 
 
+@pytest.mark.slow
 def test_pairs_keep_their_likeness(few_runs, rng):
     differences = rng.permutation(NORMAL)
     pilot = 5 * NORMAL + differences, 5 * NORMAL
@@ -62,6 +65,7 @@ def test_pairs_keep_their_likeness(few_runs, rng):
     assert plan.units == "pairs"
 
 
+@pytest.mark.slow
 def test_clusters_are_drawn_and_counted_as_wholes(few_runs, rng):
     clusters = np.arange(200).repeat(4)
     pilot = NORMAL[clusters] + 0.01 * rng.normal(size=800)
