@@ -94,7 +94,7 @@ def test_the_largest_t_is_widened_if_missing_heavy_rows_would_raise_it(links, is
     design = Design(Outcome("normal", 10), Rows((12_000, 12_000)), Weights(0.5, links))
     stated = fit(MaxTTest, design, 0, order=order).finite_sample_corrections_
     # A heavy tail's own standard errors are corrected in either direction.
-    assert any("tail are heavy" not in own.reason for own in stated) == is_at_risk
+    assert any("follow the outcome" in own.reason for own in stated) == is_at_risk
 
 
 def test_covariates_do_not_hide_weights_that_follow_the_outcome():
