@@ -161,7 +161,7 @@ def compare(cases: str, n_processes: int, n_turns: int) -> Iterator[Row]:
 
 
 def fits() -> Iterator[Row]:
-    return compare(FITS, 4, 3)
+    return compare(FITS, 2, 3)
 
 
 def reports() -> Iterator[Row]:
@@ -184,7 +184,7 @@ def first_report() -> Iterator[Row]:
     """With an empty cache, so that nearly all of the fit's time is compiling."""
     turns = []
     with both_packages() as packages:
-        for _ in range(7):
+        for _ in range(5):
             fit, whole = {"fit": "First report"}, {"fit": "First report, with the imports"}
             for name, package in packages.items():
                 with tempfile.TemporaryDirectory() as cache:

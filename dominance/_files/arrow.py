@@ -4,6 +4,7 @@ import io
 from base64 import b64decode
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -29,8 +30,8 @@ _Part = tuple[Any, dict[str, str]]
 
 
 def read_parquet(data: bytes, names: Sequence[str], source: str, options: ReadOptions) -> Table:
-    contents = _import_arrow("pyarrow").py_buffer(data)
-    return _read_parts([(contents, {})], names, source, "a Parquet file", options)
+    part: _Part = _import_arrow("pyarrow").py_buffer(data), {}
+    return _read_parts([part], names, source, "a Parquet file", options)
 
 
 def read_parquet_folder(path: str, names: Sequence[str], options: ReadOptions) -> Table:
@@ -168,11 +169,12 @@ def _to_frame(arrow: Any) -> pd.DataFrame:
     if not arrow.num_columns:
         return pd.DataFrame(index=range(arrow.num_rows))
     frame = arrow.to_pandas(ignore_metadata=True, integer_object_nulls=True, use_threads=False)
-    for key in frame.columns[[isinstance(dtype, pd.PeriodDtype) for dtype in frame.dtypes]]:
+    for key in (field.name for field in arrow.schema if "pandas.period" in str(field.type)):
         frame[key] = frame[key].dt.to_timestamp()
     return frame
 
 
+@cache
 def _import_arrow(module: str) -> Any:
     imported = import_extra(module, "files", "Reading Parquet and Feather")
     # Until pandas has handed pyarrow a period, one that is read arrives as a count since 1970.

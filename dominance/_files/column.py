@@ -48,7 +48,7 @@ class FileColumn:
     ) -> None:
         self.table, self.name, self.options = table, name, options
         self.find_mark = find_mark
-        self.cells = self.table.columns[name]
+        self.cells = table.columns[name]
         self.value_labels = self.table.value_labels.get(name, {})
         dtype = getattr(self.cells, "dtype", None)
         self.stored_categories = dtype if isinstance(dtype, pd.CategoricalDtype) else None

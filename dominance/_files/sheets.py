@@ -61,8 +61,7 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
     if options.sheet is None:
         name, sheet = _choose_sheet(((name, load(name)) for name in worksheets), names, source)
     elif places := find_name(options.sheet, worksheets):
-        name = worksheets[places[0]]
-        sheet = load(worksheets[places[0]])
+        sheet = load(name := worksheets[places[0]])
     else:
         advice = suggest(options.sheet, worksheets, "sheets")
         raise ValueError(f"{source} has no sheet {options.sheet!r}. {advice}")

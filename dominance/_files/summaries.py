@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import islice
+from operator import itemgetter
 from typing import NoReturn
 
 import numpy as np
@@ -38,7 +39,7 @@ def check_row_names(
     beside = (place for place in range(header.width) if place not in header.places.values())
     used = [header.places[name] for name in labels]
     for place in [*islice(beside, _COLUMNS_SEARCHED), *used]:
-        cells = [row[place] for row in rows]
+        cells = list(map(itemgetter(place), rows))
         header.named_rows.update(_name_statistics(cells, numbers))
         found = [] if place in used else _find_row_names(cells, is_first_column=place == 0)
         found = [k for k in found if any(is_number(rows[k][at]) for at in header.places.values())]
@@ -50,9 +51,9 @@ def _find_row_names(cells: list[Cell], is_first_column: bool) -> list[int]:
     distinct = dict.fromkeys(cells)
     words = {c: fold(c).rstrip(":") for c in distinct if isinstance(c, str) and _WORD.fullmatch(c)}
     words = {cell: word for cell, word in words.items() if word not in MISSING_LABELS}
-    marked = [k for k, cell in enumerate(cells) if cell in words] if words else []
-    if not marked:
+    if not (words and (is_first_column or any(map(_IN_A_NAME.fullmatch, words.values())))):
         return []
+    marked = [k for k, cell in enumerate(cells) if cell in words]
     is_rare = len(marked) <= max(len(cells) / 4, 1)
     at_foot = words.keys() - set(cells[: max(len(cells) - _FOOT, len(cells) // 2)])
     if is_rare and is_first_column:

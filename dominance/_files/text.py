@@ -59,8 +59,7 @@ def _check_line_lengths(data: bytes, source: str) -> None:
 def _find_layout(
     lines: Iterator[str], names: Sequence[str], source: str, options: ReadOptions
 ) -> tuple[Header, str]:
-    head = []
-    size = 0
+    head, size = [], 0
     for line in islice(lines, LOOK_AHEAD):
         head.append(line)
         if (size := size + len(line)) > _LOOK_AHEAD_CHARACTERS and len(head) > 2:

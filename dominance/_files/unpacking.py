@@ -42,8 +42,7 @@ def _unpack_once(data: bytes, size: int, source: str) -> bytes:
         return _unzip(data, size, source)
     for mark, (kind, open_stream) in _STREAMS.items():
         if data.startswith(mark):
-            packed = io.BytesIO(data)
-            unpacked = io.BytesIO()
+            packed, unpacked = io.BytesIO(data), io.BytesIO()
             try:
                 with open_stream(packed) as stream:
                     while piece := stream.read(2**22):

@@ -275,7 +275,9 @@ def _find_gaps(
     """
     gaps = {name: np.asarray(column.array.isna()) for name, column in columns.items()}
     # In a sample's own file, an empty row is a missing value.
-    is_empty = reduce(np.logical_and, gaps.values()) & (not is_one_sample)
+    is_empty = reduce(np.logical_and, gaps.values())
+    if is_one_sample:
+        is_empty = np.zeros_like(is_empty)
     if n_empty := int(np.count_nonzero(is_empty)):
         table.notes.append(f"Dropped {n_empty:,} row(s) with only blank or NA cells.")
         gaps = {name: gap & ~is_empty for name, gap in gaps.items()}
