@@ -88,4 +88,5 @@ def tabulate_refusals() -> pd.DataFrame:
         )
         for name in RESAMPLINGS
     ]
+    rows = [row for row in rows if any(row[1:])]
     return pd.DataFrame(rows, columns=["Resampling", "Not with these methods", "Nor with"])
