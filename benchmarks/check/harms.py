@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.confounders import Data
 from benchmarks.level.design import Design
-from benchmarks.level.outcomes import Outcome, Truth
+from benchmarks.level.outcomes import EQUAL, EQUAL_MEANS, Outcome, Truth
 from benchmarks.level.sampling import Generator, Rows, Series, log_uniform
 
 # A shift that leaves less than this beyond the margin is checked without one.
@@ -88,6 +88,9 @@ def _find_clusters(keywords: dict[str, Any]) -> np.ndarray:
 
 def draw_harms(design: Design, rng: Generator) -> dict[str, Shift | Stall]:
     """With covariates, a shift's Q would depend on the data's own target, so they only stall."""
+    if design.outcome.null == EQUAL_MEANS:
+        # Those cdfs cross, so a share of the candidate would be worse even without any harm.
+        design = replace(design, outcome=replace(design.outcome, null=EQUAL))
     margin = round(rng.uniform(0.02, 0.1), 2) * (rng.random() < 0.6)
     has_clusters = not isinstance(design.sampling, Rows | Series)
     is_by_cluster = rng.random() < 0.6 and has_clusters

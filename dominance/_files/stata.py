@@ -36,7 +36,7 @@ def read_stata(data: bytes, names: Sequence[str], source: str, options: ReadOpti
             labels = {code: decode(text) for code, text in pairs if isinstance(text, str)}
             if shown.dtype.kind == "M":
                 # Stata's format for years is a date too, but such a column is best left as numbers.
-                are_years = all(code == date.year and date.dayofyear == 1 for code, date in pairs)
+                are_years = all(code == date.year and date.is_year_start for code, date in pairs)
                 labels = {} if are_years else {code: tidy(date) for code, date in pairs}
             table.add_labels(name, labels)
     return table

@@ -172,7 +172,7 @@ class BandsDisplay(ResultDisplay[BandsResult]):
             # The report's percentiles crowd into the tails, so they are spaced evenly.
             places = np.arange(len(table))
             ax.set_xticks(places, [f"{100 * level:g}" for level in table["level"]])
-            ax.set_xlim(-0.5, len(table) - 0.5)
+            ax.set_xlim(-0.5, max(len(table), 1) - 0.5)
         (self.quantiles_,) = ax.plot(places, table["difference"], "o", color="black", markersize=4)
         shown = np.append(limits[np.isfinite(limits)], [0, *table["difference"]])
         ax.update_datalim([(0, shown.min()), (0, shown.max())], updatex=False)

@@ -9,6 +9,7 @@ from joblib import parallel_config
 from scipy import stats
 
 from benchmarks import report
+from benchmarks.check.harms import draw_harms
 from benchmarks.level import __main__ as study
 from benchmarks.level import judge
 from benchmarks.level.design import Design, Weights
@@ -133,3 +134,9 @@ def test_a_claim_that_is_rarely_made_is_counted_among_all_runs(tmp_path, monkeyp
     with parallel_config("sequential"):
         (rates,) = report.repeat("rare", claim, {"any": None}, 50, if_absent=0).to_dict("records")
     assert 0 < rates["wrong"] == rates["made"] < 100
+
+
+@pytest.mark.parametrize("null", [EQUAL, EQUAL_MEANS])
+def test_a_stall_is_the_only_harm_in_its_design(rng, null):
+    design = Design(Outcome("normal", 10, null=null), Rows((50, 50)))
+    assert Truth(draw_harms(design, rng)["stall"].design.outcome).share_worse(0) < 1e-9
