@@ -59,6 +59,14 @@ def with_pandas(method, **options):
     return lambda table: getattr(table, method)("t", **options)
 
 
+def converts_unsigned_codes():
+    try:
+        pa.DictionaryArray.from_arrays(pa.array([0], pa.uint8()), ["a"]).to_pandas()
+    except pa.ArrowTypeError:
+        return False
+    return True
+
+
 # Each writer, with the kinds of scale whose order its file holds.
 SCALE_WRITERS = {
     "parquet": (with_pandas("to_parquet"), "words"),
@@ -100,6 +108,8 @@ def test_a_scale_keeps_its_order_or_asks_for_levels(refusal, writer, kind):
         places = values.cat.codes if values.dtype == "category" else values
         return sorted(zip(data.y, places, strict=True))
 
+    if writer == "polars' ipc" and not converts_unsigned_codes():
+        pytest.skip("This pyarrow cannot read polars' codes, and the file is refused.")
     write, kept = SCALE_WRITERS[writer]
     scale = pd.Categorical.from_codes(PLACES, SCALES[kind], ordered=True)
     write(table := pd.DataFrame({"x": scale, "g": [*"ab"] * 6}))
