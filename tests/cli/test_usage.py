@@ -86,5 +86,5 @@ def test_long_cells_are_read_without_changing_the_process_limit(command, monkeyp
 def test_help_has_the_usual_options_first(command, name, usual):
     shown = command(name, "--help")[1]
     flags = ["--value", usual, "--by", "--output", "--clusters", "--seed", "--fay", "--encoding"]
-    places = [shown.index(f"\n  {flag} ") for flag in flags]
+    places = [shown.index(f"\n  {flag}") for flag in flags]
     assert places == sorted(places)
