@@ -22,7 +22,6 @@ from dominance import (
     MaxTTest,
     NonDominanceTest,
     NumericalDeltaTest,
-    SurveyBootstrap,
     WMWDominanceTest,
 )
 from dominance._bands.smallest_lead import find_non_dominance
@@ -189,19 +188,24 @@ def _judge_poverty(
     line = float(design.outcome.values(np.array(-0.3), False)) + 0.5
     if not _find_measure(design.outcome, "headcount", line)[1]:
         return
-    # The limits are the same whichever test the report runs, and the bootstrap is the quicker.
-    own = {"resampling": settings["resampling"] or SurveyBootstrap(), "random_state": seed}
-    report = DominanceReport(measures=list(POVERTY), cutoff=line, **settings | own)
+    report = DominanceReport(
+        measures=list(POVERTY), cutoff=line, **settings | {"random_state": seed}
+    )
     values, groups, keywords = data
     with collecting_warnings() as warnings:
         effects = report.fit(values[:, None], groups, **keywords).effects_
     for row in effects.itertuples():
+        # A warning about one measure does not excuse another.
+        others = [
+            name.replace("_", " ") for name in POVERTY if POVERTY[name] and name != row.measure
+        ]
+        own = [said for said in warnings if not any(f"the {name}," in said for name in others)]
         first, second = _find_measure(design.outcome, row.measure, line)
         is_covered = _covers(row.lower, row.upper, first - second)
-        yield Claim(f"Poverty, {row.measure}", not is_covered, warnings)
+        yield Claim(f"Poverty, {row.measure}", not is_covered, own)
         if not np.isnan(row.change):
             is_wrong = _misses_change(row, first, second)
-            yield Claim(f"Poverty, change in {row.measure}", is_wrong, warnings)
+            yield Claim(f"Poverty, change in {row.measure}", is_wrong, own)
 
 
 @lru_cache(maxsize=32)

@@ -16,6 +16,7 @@ from dominance._diagnostics.balance import check_leverage
 from dominance._fit.setup import Setup
 from dominance._measures.effects import Effects
 from dominance._measures.measure import Measure, choose_centres
+from dominance._measures.shortfalls import warn_of_long_shortfalls
 from dominance._samples.allowance import Allowance, find_rounding
 from dominance._samples.samples import Samples
 from dominance._samples.step import find_step
@@ -117,6 +118,7 @@ def _gather_evidence(
 
     thresholds = Thresholds.of(moved, 1, plan)
     measures = setup.measures or choose_centres(samples.outcome)
+    warn_of_long_shortfalls(samples, plan, measures)
     effects = Effects(measures, samples, thresholds.drawn, must_decide=True)
     measured = measure_band(
         thresholds,

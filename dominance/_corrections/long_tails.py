@@ -73,7 +73,7 @@ def skewed_shares(case: Case) -> Correction:
     masses = [np.diff(margin.cdf) for margin in samples.margins]
     values = [samples.grid[margin.positions].astype(float) for margin in samples.margins]
     relative = [own / np.average(own, weights=m) for own, m in zip(values, masses, strict=True)]
-    tail = max(_measure_skewness(np.concatenate(relative), np.concatenate(masses)), 0)
+    tail = max(measure_skewness(np.concatenate(relative), np.concatenate(masses)), 0)
     smaller, larger = sorted(case.effective_sizes)
     skewness = (tail + _LORENZ_BIAS * (1 - smaller / larger)) / smaller**0.5
     link = informative_weights(case, tail)
@@ -97,11 +97,11 @@ def find_clear_skewness(case: Case, least: float) -> float:
 
 def _find_pooled_skewness(samples: Samples) -> float:
     return samples.unswapped.memo(
-        "skewness", lambda: _measure_skewness(Axis.of(samples).points, samples.pooled_masses())
+        "skewness", lambda: measure_skewness(Axis.of(samples).points, samples.pooled_masses())
     )
 
 
-def _measure_skewness(points: np.ndarray, masses: np.ndarray) -> float:
+def measure_skewness(points: np.ndarray, masses: np.ndarray) -> float:
     deviations = points - np.average(points, weights=masses)
     variance, third = (np.average(deviations**power, weights=masses) for power in (2, 3))
     return float(third / variance**1.5) if variance > NOISE**2 else 0.0

@@ -221,7 +221,7 @@ class DominanceReport(Exports, TwoSampleEstimator):
             check_measures(measures, samples.outcome)
             setup.resampling._check_features(samples, setup.needs)
             test, bands = choose_parts(samples, setup.order, parameters)
-            warn_of_parts(samples, test, bands)
+            warn_of_parts(samples, test, bands, measures)
             parts = fit_parts(samples, test, bands, self.quantiles, measures)
             findings = parts.findings
             has_distances = samples.outcome.categories is None

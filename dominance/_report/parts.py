@@ -19,6 +19,7 @@ from dominance._fit.base import DominanceTest, fit_both_ways
 from dominance._fit.setup import setup_of
 from dominance._fit.two_samples import keep_result
 from dominance._measures.measure import Measure
+from dominance._measures.shortfalls import warn_of_long_shortfalls
 from dominance._methods.donald_hsu import DonaldHsuTest
 from dominance._methods.wmw import WMWDominanceTest
 from dominance._parameters import resolve_seed
@@ -59,8 +60,12 @@ def choose_parts(
     return WMWDominanceTest(**parameters), bands
 
 
-def warn_of_parts(samples: Samples, test: DominanceTest, bands: DominanceBands) -> None:
+def warn_of_parts(
+    samples: Samples, test: DominanceTest, bands: DominanceBands, asked: Sequence[Measure] = ()
+) -> None:
     setup_of(test).warn_of(samples)
+    if asked:
+        warn_of_long_shortfalls(samples, setup_of(bands).bind(samples, 0), asked)
     if bands.order == 1 and samples.outcome.categories is None:
         warn_of_long_tail(samples, setup_of(bands).bind(samples, 0), "the limits of the mean")
 
