@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
+from matplotlib import pyplot
 
 from benchmarks import compatibility
 from benchmarks.level import publish as level
@@ -58,6 +59,7 @@ def draw_pages_figures() -> None:
         with tempfile.TemporaryDirectory() as folder:
             if failures_found := run_page(page, Path(folder)):
                 print(failures_found)
+            pyplot.close("all")
             for name in re.findall(r"figures/(\w+\.png)", page.read_text("utf-8")):
                 if Path(folder, name).exists():
                     shutil.copy(Path(folder, name), FIGURES)
