@@ -43,6 +43,7 @@ _REFUSALS = (
     "Balance is impossible",
     "The covariates single out",
     "no weight at all",
+    "a test needs at least 2",
     "in one cluster",
     "one class or sample is not enough",
 )
