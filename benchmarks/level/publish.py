@@ -11,7 +11,7 @@ from dominance.plot._display import BLUE, GREY, ORANGE, VERMILION
 
 _SILENT = "wrong without a warning"
 _FAR_TOO_OFTEN = 12
-_N_WORST = 3
+_N_WORST = 2
 
 
 def promise() -> pd.DataFrame:
@@ -62,7 +62,7 @@ def draw_rates() -> None:
         top.annotate(name, (1, height), (0, 3), textcoords="offset points")
     top.set(ylim=(0, None), ylabel="Wrong without a warning (%)")
     top.set_title("Each design's worst claim, at the 5% level")
-    top.legend(loc="lower right", frameon=False)
+    top.legend(loc="upper left", frameon=False)
     bottom.bar(rates.index + 1, rates["warned"], width=1, color=ORANGE)
     bottom.set(ylim=(0, 100), ylabel="Warned (%)", xlabel="Designs, from the best to the worst")
     for ax in (top, bottom):
