@@ -1,11 +1,14 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import re
 import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
 from datetime import date, time, timedelta
 from itertools import islice
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -41,7 +44,17 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
         book = calamine.load_workbook(io.BytesIO(data))
     worksheets = [s.name for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
 
+    def check_extent(name: str, width: int, height: int) -> None:
+        # However well it is packed, a filled cell takes a byte of the file.
+        if width * height - len(data) > MOST_EMPTY_CELLS:
+            raise ValueError(
+                f"In {source}, the sheet {name!r} spans {width:,} columns and {height:,} rows, but "
+                f"is nearly empty; the limit is {MOST_EMPTY_CELLS:,} empty cells. {_FAR_AWAY}"
+            )
+
     def load(name: str) -> Any:
+        # Running out of memory inside the reader would abort the process, so look first.
+        check_extent(name, *_measure_xlsx(data, name))
         with reading(source, _KIND):
             try:
                 sheet = book.get_sheet_by_name(name, load_merged_cells=True)
@@ -49,13 +62,7 @@ def read_excel(data: bytes, names: Sequence[str], source: str, options: ReadOpti
                 sheet = book.get_sheet_by_name(name, load_merged_cells=False)
             except calamine.CalamineError as error:
                 raise ValueError(f"{error}. {_FAR_AWAY * ('limit' in str(error))}") from error
-        # However well it is packed, a filled cell takes a byte of the file.
-        if sheet.height * sheet.width - len(data) > MOST_EMPTY_CELLS:
-            raise ValueError(
-                f"In {source}, the sheet {name!r} spans {sheet.width:,} columns and "
-                f"{sheet.height:,} rows, but is nearly empty; the limit is {MOST_EMPTY_CELLS:,} "
-                f"empty cells. {_FAR_AWAY}"
-            )
+        check_extent(name, sheet.width, sheet.height)
         return sheet
 
     if options.sheet is None:
@@ -161,3 +168,22 @@ def _choose_sheet(
     if best is None:
         raise ValueError(f"{source} is empty.")
     return best[1:]
+
+
+def _measure_xlsx(data: bytes, name: str) -> tuple[int, int]:
+    """A sheet's last column and row that hold a value, or zeros if that cannot be seen."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+            links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+            sheet = next(s for s in book.iterfind(".//{*}sheet") if s.get("name") == name)
+            link = next(value for key, value in sheet.items() if key.endswith("}id"))
+            part = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+            xml = archive.read(part[1:] if part.startswith("/") else f"xl/{part}")
+    except (zipfile.BadZipFile, zlib.error, KeyError, StopIteration, ElementTree.ParseError):
+        return 0, 0  # Another format, or damage that the reader will report.
+    columns = set(re.findall(rb'c r="([A-Z]{1,3})\d+"[^>/]*>', xml)) or {b"A"}
+    last = max(columns, key=lambda letters: (len(letters), letters)).decode()
+    width = sum(26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(last)))
+    last_cell = re.match(rb'.*c r="[A-Z]+(\d+)"[^>/]*>', xml, re.DOTALL)
+    return width, int(last_cell[1]) if last_cell else 0

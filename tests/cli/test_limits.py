@@ -6,9 +6,11 @@ import io
 import lzma
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
+import python_calamine
 
 COMPARE = "compare data --columns c1 c2 --independent --tests lsw"
 
@@ -55,3 +57,27 @@ def test_only_the_named_sheet_is_loaded(answer, refusal):
     book.save("data")
     assert "Delete the far-away cells" in refusal(COMPARE)
     assert answer(COMPARE, "--sheet data")["labels"] == ["c1", "c2"]
+
+
+def test_a_nearly_empty_sheet_is_refused_before_it_is_loaded(refusal, monkeypatch):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD5000"] = "stray"
+    book.save("data")
+    # Loading it would take 2.6 GB, so the reader is left with nothing but the list of sheets.
+    only_names = SimpleNamespace(
+        sheets_metadata=python_calamine.load_workbook("data").sheets_metadata
+    )
+    monkeypatch.setattr(python_calamine, "load_workbook", lambda _: only_names)
+    assert "16,384 columns and 5,000 rows" in refusal(COMPARE)
+
+
+def test_a_nearly_empty_opendocument_sheet(refusal, monkeypatch):
+    monkeypatch.setattr("dominance._files.sheets.MOST_EMPTY_CELLS", 1000)
+    cell = '<table:table-cell office:value-type="float" office:value="1"/>'
+    gap = '<table:table-cell table:number-columns-repeated="998"/>'
+    rows = f"<table:table-row>{cell}{gap}{cell}</table:table-row>" * 10
+    with zipfile.ZipFile("data", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="Data">{rows}</table:table>')
+    assert "1,000 columns and 10 rows" in refusal(COMPARE)
