@@ -33,16 +33,14 @@ class Judge:
 
     def find_loss(self, row: MeasureDifference, in_units: bool = False) -> Loss:
         """Relative to the baseline if the margin is, unless it is wanted `in_units`."""
-        amounts = row.difference, row.lower, row.upper
         allowed = float(self.allowance.amount_at(row.second))
         allowed += float(self.allowance.rounding_error(row.second, self.precision))
-        if self.allowance.is_relative and row.has_change and not in_units:
-            amounts = row.change, row.change_lower, row.change_upper
+        if is_relative := self.allowance.is_relative and row.has_change and not in_units:
             allowed /= abs(row.second)
-        # Less poverty is better, whichever way the values run.
-        sign = -1 if self.greater_is_better and not row.is_share else 1
-        least, most = sorted(sign * limit for limit in amounts[1:])
-        return Loss(sign * amounts[0], least, most, allowed)
+        sign = row.sign_of_loss(self.greater_is_better)
+        estimate, *limits = (sign * amount for amount in row.amounts(is_relative))
+        least, most = sorted(limits)
+        return Loss(estimate, least, most, allowed)
 
     def is_within(self, row: MeasureDifference) -> bool:
         may_jump = row.level is not None and self.step and self.can_decide

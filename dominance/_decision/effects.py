@@ -56,6 +56,16 @@ class MeasureDifference(Stored):
     def has_change(self) -> bool:
         return not math.isnan(self.change)
 
+    def sign_of_loss(self, greater_is_better: bool) -> int:
+        """That of a change for the worse. Less poverty is better, whichever way the values run."""
+        return -1 if greater_is_better and not self.is_share else 1
+
+    def amounts(self, is_relative: bool) -> tuple[float, float, float]:
+        """The change or else the difference, with its lower and upper limit."""
+        if is_relative:
+            return self.change, self.change_lower, self.change_upper
+        return self.difference, self.lower, self.upper
+
 
 def tabulate_differences(rows: Sequence[MeasureDifference]) -> pd.DataFrame:
     return tabulate_effects(rows)[_DIFFERENCES]

@@ -17,7 +17,6 @@ from dominance._grid.words import (
 from dominance._report import page
 from dominance._report.findings import Findings
 from dominance._summaries.bands import name_limits
-from dominance._summaries.effects import name_effect
 from dominance.plot._forest import ForestDisplay
 
 # A page with more reports than this could not be read, so it then has only their table.
@@ -28,11 +27,9 @@ def display_grid(grid: GridFindings) -> ForestDisplay:
     """Of the changes or, if none has one, of the differences."""
     (order, answers), effects, results = sort_rows(grid), grid.first_effects(), grid.results()
     lead = results[0]
-    if is_relative := any(row.has_change for row in effects):
-        amounts = np.array([(row.change, row.change_lower, row.change_upper) for row in effects])
-    else:
-        amounts = np.array([(row.difference, row.lower, row.upper) for row in effects])
-    names = {name_effect(e, r.distributions.outcome) for e, r in zip(effects, results, strict=True)}
+    is_relative = any(row.has_change for row in effects)
+    amounts = np.array([row.amounts(is_relative) for row in effects])
+    names = set(grid.name_measures())
     subject = names.pop() if len(names) == 1 else "first measure"
     label = f"{'Change' if is_relative else 'Difference'} in the {subject}"
     bounds = []
@@ -46,14 +43,8 @@ def display_grid(grid: GridFindings) -> ForestDisplay:
         word = "rejected" if grid.kind == "test" else "established"
         answers = [word if answer else f"not {word}" for answer in answers]
     if grid.kind == "check":
-        signs = (
-            -1 if r.greater_is_better and not e.is_share else 1
-            for r, e in zip(results, effects, strict=True)
-        )
-        margins = {
-            s * r.margin if r.relative == is_relative else 0
-            for s, r in zip(signs, results, strict=True)
-        }
+        pairs = zip(grid.signs_of_loss(), results, strict=True)
+        margins = {sign * own.margin if own.relative == is_relative else 0 for sign, own in pairs}
         bounds = list(margins - {0}) if len(margins) == 1 else []
     first = lead.labels[0] if grid.keys["first"].nunique() == 1 else "group"
     legend = {"first better": f"{first} better", "second better": f"{lead.labels[1]} better"}

@@ -13,6 +13,7 @@ from dominance._measures.measure import choose_centres
 from dominance._multiple.adjusting import adjust_pvalues, reach_level
 from dominance._report.estimator import findings_of
 from dominance._stored import Stored
+from dominance._summaries.effects import name_effect
 
 EstimatorKind = Literal["test", "non-dominance", "report", "check"]
 
@@ -49,6 +50,14 @@ class GridFindings(Stored):
             return [result.effects[0] for result in self.results()]
         both = (result.distributions.without_rows() for result in self.results())
         return [choose_centres(samples.outcome)[0].observe(samples) for samples in both]
+
+    def signs_of_loss(self) -> list[int]:
+        pairs = zip(self.first_effects(), self.results(), strict=True)
+        return [row.sign_of_loss(result.greater_is_better) for row, result in pairs]
+
+    def name_measures(self) -> list[str]:
+        pairs = zip(self.first_effects(), self.results(), strict=True)
+        return [name_effect(row, result.distributions.outcome) for row, result in pairs]
 
     def corrections(self) -> list[list[FiniteSampleCorrection]]:
         """Each comparison's finite-sample corrections, with its name."""

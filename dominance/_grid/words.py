@@ -22,7 +22,6 @@ from dominance._summaries.check import describe_allowed
 from dominance._summaries.corrections import describe_corrections
 from dominance._summaries.effects import (
     format_change,
-    name_effect,
     show_changes,
     show_differences_of,
     show_interval,
@@ -42,9 +41,13 @@ from dominance._summaries.tables import Figure, map_cells, with_minus_signs
 _URGENCY = {"fail": 0, "inconclusive": 1, "pass": 2, "undecided": 2, False: 2}
 
 
+def _list_varying(keys: pd.DataFrame) -> list:
+    return [name for name in keys if keys[name].nunique() > 1]
+
+
 def name_comparisons(keys: pd.DataFrame) -> list[str]:
     """By the columns in which they differ, or else by the first group."""
-    columns = [name for name in keys if keys[name].nunique() > 1] or ["first"]
+    columns = _list_varying(keys) or ["first"]
     nouns = {name: "group" if name == "first" else name for name in columns}
     words = [[name_group(cell, nouns[name]) for cell in keys[name].tolist()] for name in columns]
     return list(map(", ".join, zip(*words, strict=True)))
@@ -62,15 +65,11 @@ def title_grid(grid: GridFindings) -> str:
 
 def sort_rows(grid: GridFindings) -> tuple[np.ndarray, list]:
     """Failures and rejections come first, and the worst check first of all. Also the answers."""
-    table, effects = grid.tabulate(), grid.first_effects()
+    table = grid.tabulate()
     answers = table[{"report": "finding", "check": "verdict"}.get(grid.kind, "reject")].tolist()
     losses = np.zeros(len(table))
     if grid.kind == "check":
-        signs = [
-            -1 if r.greater_is_better and not e.is_share else 1
-            for r, e in zip(grid.results(), effects, strict=True)
-        ]
-        losses = np.nan_to_num(table["change"].to_numpy()) * signs
+        losses = np.nan_to_num(table["change"].to_numpy()) * grid.signs_of_loss()
     return np.lexsort([-losses, np.array([_URGENCY.get(own, 0) for own in answers])]), answers
 
 
@@ -82,18 +81,15 @@ def show_grid(grid: GridFindings) -> pd.DataFrame:
     if grid.kind == "report":
         columns += [("limits", limits), ("finding", list(map(_show_finding, answers)))]
     elif grid.kind == "check":
-        columns += [
-            ("limits", limits),
-            ("verdict", list(map(_show_verdict, results))),
-        ]
+        columns += [("limits", limits), ("verdict", list(map(_show_verdict, results)))]
     else:
         for name, heading in {"pvalue": "p-value", "pvalue_adjusted": "adjusted"}.items():
             pairs = zip(table[name], results, strict=True)
             columns.append((heading, [round_pvalue(p, is_least_pvalue(own)) for p, own in pairs]))
         columns.append(("rejected" if grid.kind == "test" else "established", answers))
-    varying = [name for name in grid.keys if grid.keys[name].nunique() > 1]
+    varying = _list_varying(grid.keys)
     columns += [("group" if n == "first" else n, list(map(str, grid.keys[n]))) for n in varying]
-    if len(set(measures := list(map(name_effect, effects, outcomes)))) > 1:
+    if len(set(measures := grid.name_measures())) > 1:
         columns.append(("measure", measures))
     ours, theirs = zip(*map(show_values, effects, outcomes), strict=True)
     first, second = results[0].labels
@@ -128,7 +124,7 @@ def explain_grid(grid: GridFindings) -> str:
     """What the table's columns mean, and how the number of comparisons is allowed for."""
     results, effects = grid.results(), grid.first_effects()
     lead, n = results[0], len(results)
-    names = {name_effect(e, r.distributions.outcome) for e, r in zip(effects, results, strict=True)}
+    names = set(grid.name_measures())
     sentences = [
         f"Each change is that of the {names.pop() if len(names) == 1 else 'measure'}, relative to "
         f"{lead.quoted_labels[1]}."
@@ -242,8 +238,9 @@ def summarise_grid(grid: GridFindings) -> Summary:
 
 
 def _publish_effects(grid: GridFindings, with_errors: bool) -> tuple[pd.DataFrame, str]:
-    varying = [name for name in grid.keys if grid.keys[name].nunique() > 1]
-    keys = grid.keys[varying].rename(columns={"first": "Group", "outcome": "Outcome"})
+    keys = grid.keys[_list_varying(grid.keys)].rename(
+        columns={"first": "Group", "outcome": "Outcome"}
+    )
     return publish_differences(list(map(findings_of, grid.fits)), keys, with_errors)
 
 

@@ -72,7 +72,7 @@ def show_values(row: MeasureDifference, outcome: Outcome) -> list[str]:
 
 def show_differences_of(row: MeasureDifference) -> list[str]:
     """The difference and its two limits. Those of shares are in percentage points."""
-    amounts = [row.difference, row.lower, row.upper]
+    amounts = list(row.amounts(is_relative=False))
     if row.is_share:
         return [format_amount(round(100 * amount, 10), 3) for amount in amounts]
     return format_alike(amounts, row.upper - row.lower, digits=3)
@@ -80,7 +80,7 @@ def show_differences_of(row: MeasureDifference) -> list[str]:
 
 def show_changes(row: MeasureDifference) -> list[str]:
     """The change and its two limits, with their signs."""
-    percents = [round(100 * own, 10) for own in (row.change, row.change_lower, row.change_upper)]
+    percents = [round(100 * own, 10) for own in row.amounts(is_relative=True)]
     width = percents[2] - percents[1]
     # The digits go as far as the width of the limits supports, and none goes beyond 0.001%.
     decimals = 1 if abs(percents[0]) < 10 or not width >= 10 else 0

@@ -122,14 +122,12 @@ class CheckDisplay(ResultDisplay[CheckResult]):
         result = self.result
         rows, standings = zip(*list_effects(result), strict=True)
         if has_changes := shows_changes(result):
-            amounts = [(row.change, row.change_lower, row.change_upper) for row in rows]
             ax.xaxis.set_major_formatter(show_signed_percent)
-        else:
-            amounts = [(row.difference, row.lower, row.upper) for row in rows]
+        amounts = [row.amounts(has_changes) for row in rows]
         bounds = [
             result.margin
             * (row.second if result.relative and not has_changes else 1)
-            * (-1 if result.greater_is_better and not row.is_share else 1)
+            * row.sign_of_loss(result.greater_is_better)
             for row in rows
         ]
         names = [name_effect(row, result.distributions.outcome) for row in rows]
