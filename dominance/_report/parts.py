@@ -14,6 +14,7 @@ from dominance._bands.smallest_lead import (
     find_non_dominance,
     mostly_leads,
 )
+from dominance._decision.effects import POVERTY
 from dominance._diagnostics.size import warn_of_long_tail
 from dominance._fit.base import DominanceTest, fit_both_ways
 from dominance._fit.setup import setup_of
@@ -64,10 +65,13 @@ def warn_of_parts(
     samples: Samples, test: DominanceTest, bands: DominanceBands, asked: Sequence[Measure] = ()
 ) -> None:
     setup_of(test).warn_of(samples)
-    if asked:
-        warn_of_long_shortfalls(samples, setup_of(bands).bind(samples, 0), asked)
-    if bands.order == 1 and samples.outcome.categories is None:
-        warn_of_long_tail(samples, setup_of(bands).bind(samples, 0), "the limits of the mean")
+    # Above first order, the test has already warned of a long tail.
+    checks_mean = bands.order == 1 and samples.outcome.categories is None
+    if checks_mean or any(measure.name in POVERTY for measure in asked):
+        plan = setup_of(bands).bind(samples, 0)
+        warn_of_long_shortfalls(samples, plan, asked)
+        if checks_mean:
+            warn_of_long_tail(samples, plan, "the limits of the mean")
 
 
 def fit_parts(
