@@ -140,3 +140,14 @@ def test_a_claim_that_is_rarely_made_is_counted_among_all_runs(tmp_path, monkeyp
 def test_a_stall_is_the_only_harm_in_its_design(rng, null):
     design = Design(Outcome("normal", 10, null=null), Rows((50, 50)))
     assert Truth(draw_harms(design, rng)["stall"].design.outcome).share_worse(0) < 1e-9
+
+
+@quiet
+def test_a_warning_about_one_poverty_measure_does_not_excuse_another():
+    design = Design(Outcome("Pareto", 2, greater_is_better=False), Rows((200, 200)))
+    claims = judge.judge(
+        design, np.random.default_rng(0), ["Poverty, headcount", "Poverty, poverty_severity"]
+    )
+    headcount, severity = (claim.warnings for claim in claims)
+    assert not headcount
+    assert len(severity) == 1
