@@ -191,15 +191,15 @@ def _count_reaching(
         value = 0.0
         for cell in range(parts.shape[1]):
             part = parts[draw, cell]
-            row = references[cell]
             value = max(value, part) if is_maximum else value + part
             if in_contact[draw, cell]:
                 if is_maximum:
-                    for k in range(row.size):
-                        restricted[k] = row[k] if row[k] > restricted[k] else restricted[k]
+                    for k in range(restricted.size):
+                        own = references[cell, k]
+                        restricted[k] = own if own > restricted[k] else restricted[k]
                 else:
-                    for k in range(row.size):
-                        restricted[k] += row[k]
+                    for k in range(restricted.size):
+                        restricted[k] += references[cell, k]
         score = 0
         least = value * (1 - TIE)
         for k in range(restricted.size):

@@ -90,26 +90,26 @@ def _reduce_differences(
 def reduce_cells(
     gaps: np.ndarray, reduction: Reduction, parts: np.ndarray, levels: np.ndarray
 ) -> None:
-    edges, power = reduction.edges, reduction.power
+    edges, masses, power = reduction
     for cell in range(edges.size - 1):
-        own = gaps[edges[cell] : edges[cell + 1]]
+        # A slice for each cell would cost more than its sums. Unsigned places vectorise as well.
+        start, stop = np.uint64(edges[cell]), np.uint64(edges[cell + 1])
         part = 0.0
         level = 0.0
-        masses = reduction.masses[edges[cell] : edges[cell + 1]]
-        for k in range(own.size):
-            level += own[k]
+        for k in range(start, stop):
+            level += gaps[k]
         if power == MAXIMUM:
             largest: Any = 0
-            for k in range(own.size):
-                largest = max(largest, np.float64(own[k]).view(np.int64))
+            for k in range(start, stop):
+                largest = max(largest, np.float64(gaps[k]).view(np.int64))
             part = np.int64(largest).view(np.float64)
         elif masses.size == 0:
-            for k in range(own.size):
-                part += own[k] if own[k] > 0 else 0.0
+            for k in range(start, stop):
+                part += gaps[k] if gaps[k] > 0 else 0.0
         elif power == 2:
-            for k in range(own.size):
-                part += masses[k] * own[k] * own[k] if own[k] > 0 else 0.0
+            for k in range(start, stop):
+                part += masses[k] * gaps[k] * gaps[k] if gaps[k] > 0 else 0.0
         else:
-            for k in range(own.size):
-                part += masses[k] * own[k] ** power if own[k] > 0 else 0.0
-        parts[cell], levels[cell] = part, level / own.size
+            for k in range(start, stop):
+                part += masses[k] * gaps[k] ** power if gaps[k] > 0 else 0.0
+        parts[cell], levels[cell] = part, level / (edges[cell + 1] - edges[cell])
