@@ -101,14 +101,16 @@ works = {
 race(*works.values(), rounds=1)
 """
 FIRST_REPORT = """
-import sys, time
+import os, sys, time
+if hasattr(os, "sched_setaffinity"):
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
 sys.path.insert(0, sys.argv[1])
-start = time.perf_counter()
+start = time.process_time()
 from dominance import DominanceReport, datasets
 cps = datasets.load_cps_earnings()
-imported = time.perf_counter()
+imported = time.process_time()
 DominanceReport(random_state=0).fit(cps[["re78"]], cps["nodegree"])
-print(time.perf_counter() - imported, time.perf_counter() - start)
+print(time.process_time() - imported, time.process_time() - start)
 """
 TIMING = """
 if hasattr(os, "sched_setaffinity"):
@@ -181,19 +183,26 @@ def covariates() -> Iterator[Row]:
 
 
 def first_report() -> Iterator[Row]:
-    """With an empty cache, so that nearly all of the fit's time is compiling."""
+    """With an empty cache, so that nearly all of the fit's time is compiling.
+
+    That cannot be split into turns. So both share one core at once, and count their own time on it.
+    """
     turns = []
     with both_packages() as packages:
         for _ in range(5):
             fit, whole = {"fit": "First report"}, {"fit": "First report, with the imports"}
-            for name, package in packages.items():
-                with tempfile.TemporaryDirectory() as cache:
-                    words = [sys.executable, "-P", "-c", FIRST_REPORT, package]
-                    variables = os.environ | {"NUMBA_CACHE_DIR": cache}
-                    output = subprocess.check_output(
-                        words, env=variables, stderr=subprocess.DEVNULL
+            with tempfile.TemporaryDirectory() as cache:
+                workers = {
+                    name: subprocess.Popen(
+                        [sys.executable, "-P", "-c", FIRST_REPORT, package],
+                        env=os.environ | {"NUMBA_CACHE_DIR": os.path.join(cache, name)},
+                        stdout=subprocess.PIPE,
+                        stderr=subprocess.DEVNULL,
                     )
-                fit[name], whole[name] = map(float, output.split())
+                    for name, package in packages.items()
+                }
+                for name, worker in workers.items():
+                    fit[name], whole[name] = map(float, worker.communicate()[0].split())
             turns += [fit, whole]
     return summarise(turns)
 
