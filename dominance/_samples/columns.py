@@ -10,7 +10,6 @@ import pandas as pd
 from scipy import sparse
 
 from dominance._messages import Message, listing
-from dominance._samples import arrow
 from dominance._types import UserData, UserLabel
 
 MAX_VALUES = 2**31 - 1
@@ -30,7 +29,7 @@ class Column:
 
     @classmethod
     def of(cls, series: pd.Series, name: UserLabel = None, index: pd.Index | None = None) -> Self:
-        return cls(arrow.decode(series), name, index, arrow.is_dictionary(series))
+        return cls(_decode_arrow(series), name, index, _is_dictionary(series))
 
     def __len__(self) -> int:
         return len(self.series)
@@ -166,3 +165,33 @@ def _from_polars(series: Any) -> Column:
     else:
         result = pd.Series(series.to_list(), dtype=object)
     return Column(result, series.name or None)
+
+
+def _is_dictionary(series: pd.Series) -> bool:
+    return isinstance(series.dtype, pd.ArrowDtype) and str(series.dtype).startswith("dictionary")
+
+
+def _decode_arrow(series: pd.Series) -> pd.Series:
+    """pandas holds Arrow's dictionaries and views, but can neither sort nor count them rightly."""
+    is_view = isinstance(series.dtype, pd.ArrowDtype) and "_view" in str(series.dtype)
+    if not (is_view or _is_dictionary(series)):
+        return series
+    import pyarrow
+
+    chunks = pyarrow.chunked_array(pyarrow.array(series.array)).chunks
+    parts = [_decode_chunk(chunk) for chunk in chunks] or [pd.Series(dtype=object)]
+    decoded = pd.concat(parts, ignore_index=True).set_axis(series.index).rename(series.name)
+    is_scale = _is_dictionary(series) and series.dtype.pyarrow_dtype.ordered
+    if is_scale and decoded.dtype.kind not in "biuf":
+        levels = pd.concat(_decode_chunk(chunk.dictionary) for chunk in chunks).dropna().unique()
+        return decoded.astype(object).astype(pd.CategoricalDtype(list(levels), ordered=True))
+    return decoded
+
+
+def _decode_chunk(chunk: Any) -> pd.Series:
+    if hasattr(chunk, "dictionary"):
+        places = chunk.indices.cast("int64").fill_null(-1).to_numpy()
+        return pd.Series(_decode_chunk(chunk.dictionary).array.take(places, allow_fill=True))
+    if "_view" in str(chunk.type):
+        return pd.Series(chunk.to_pylist(), dtype=object)
+    return pd.Series(pd.arrays.ArrowExtensionArray(chunk))
