@@ -226,7 +226,7 @@ def integrate(curve: DifferenceCurve, values: np.ndarray) -> None:
     # The value at a knot mixes the `degree` coefficients before it, so work backwards.
     for k in range(values.size - 1, -1, -1):
         total = 0.0
-        for j in range(max(degree - k, 0), degree):
+        for j in range(degree - k if k < degree else 0, degree):
             total += curve.basis[k, j] * values[k - degree + j]
         values[k] = total
 

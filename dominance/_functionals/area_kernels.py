@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from dominance._compile import compiled, inlined
+from dominance._compile import compiled, inlined, inlined_reduction
 from dominance._curves.pieces import sum_positive, tabulate_pieces
 from dominance._curves.pp import PPCurve, Scratch, trace_pp, tracer_scratch
 from dominance._curves.rounding import NOISE
-from dominance._functionals.cells import Reduction, reduce_cells
+from dominance._functionals.cells import Reduction
 from dominance._functionals.reductions import UNREACHABLE, span, sum_excess
 from dominance._functionals.statistic import Kernel
 from dominance._samples.samples import Samples
@@ -120,8 +120,8 @@ def cells_by_point(
     """An arrangement's gaps n1 (R - u), reduced to cells. The diagonal is n1 u."""
     curve, diagonal = curve_and_diagonal
     scratch = tracer_scratch(curve)
-    gaps = np.empty(curve.n2)
-    _reduce_points(first, second, curve, reduction, diagonal, scratch, gaps, parts, levels)
+    heights = np.empty(curve.n2)
+    _reduce_points(first, second, curve, reduction.edges, diagonal, scratch, heights, parts, levels)
 
 
 @compiled
@@ -129,21 +129,40 @@ def _reduce_points(
     first: np.ndarray,
     second: np.ndarray,
     curve: PPCurve,
-    reduction: Reduction,
+    edges: np.ndarray,
     diagonal: np.ndarray,
     scratch: Scratch,
-    gaps: np.ndarray,
+    heights: np.ndarray,
     parts: np.ndarray,
     levels: np.ndarray,
 ) -> None:
     n1, n2 = curve.n1, curve.n2
     start: Any = np.int64(0)  # A literal 0 would have `trace_pp` compiled a second time.
     for draw in range(first.shape[0]):
-        trace_pp(first[draw], second[draw], curve.upto, curve.below, n1, start, n2, scratch, gaps)
-        for i in range(n2):
-            gap = gaps[i] - diagonal[i]
-            gaps[i] = gap if abs(gap) > NOISE * n1 else 0.0
-        reduce_cells(gaps, reduction, parts[draw], levels[draw])
+        trace_pp(
+            first[draw], second[draw], curve.upto, curve.below, n1, start, n2, scratch, heights
+        )
+        _sum_cells(heights, diagonal, NOISE * n1, edges, parts[draw], levels[draw])
+
+
+@inlined_reduction
+def _sum_cells(
+    heights: np.ndarray,
+    diagonal: np.ndarray,
+    noise: float,
+    edges: np.ndarray,
+    parts: np.ndarray,
+    levels: np.ndarray,
+) -> None:
+    for cell in range(edges.size - 1):
+        part = 0.0
+        level = 0.0
+        # A slice for each cell would cost more than its sums. Unsigned places vectorise as well.
+        for i in range(np.uint64(edges[cell]), np.uint64(edges[cell + 1])):
+            gap = heights[i] - diagonal[i]
+            part += gap if gap > noise else 0.0
+            level += gap if abs(gap) > noise else 0.0
+        parts[cell], levels[cell] = part, level / (edges[cell + 1] - edges[cell])
 
 
 @compiled

@@ -83,11 +83,11 @@ def _reduce_differences(
         n1, n2 = float(ours[-1]), float(theirs[-1])
         for k in range(gaps.size):
             gaps[k] = (ours[k] * n2 - theirs[k] * n1) * units[k]
-        reduce_cells(gaps, reduction, parts[draw], levels[draw])
+        _reduce_cells(gaps, reduction, parts[draw], levels[draw])
 
 
 @inlined_reduction
-def reduce_cells(
+def _reduce_cells(
     gaps: np.ndarray, reduction: Reduction, parts: np.ndarray, levels: np.ndarray
 ) -> None:
     edges, masses, power = reduction

@@ -79,13 +79,11 @@ def _measure(
 def _add_squares(
     ours: np.ndarray, theirs: np.ndarray, centres: np.ndarray, sums: np.ndarray
 ) -> None:
-    centres1, centres2 = centres[0], centres[1]
-    sums1, sums2, sums_of_gap = sums[0], sums[1], sums[2]
     for k in range(ours.size):
-        one, other = ours[k] - centres1[k], theirs[k] - centres2[k]
-        sums1[k] += one * one
-        sums2[k] += other * other
-        sums_of_gap[k] += (one - other) * (one - other)
+        one, other = ours[k] - centres[0, k], theirs[k] - centres[1, k]
+        sums[0, k] += one * one
+        sums[1, k] += other * other
+        sums[2, k] += (one - other) * (one - other)
 
 
 @inlined_reduction
@@ -94,15 +92,13 @@ def largest_square(
 ) -> float:
     """The largest square of (D* - D + offset) / se*, among positive ones or among all."""
     degree, factor = pair.first.degree, pair.first.factor
-    mean1, square1 = ours[degree], ours[-1]
-    mean2, square2 = theirs[degree], theirs[-1]
-    centre1, centre2 = pair.centres[0], pair.centres[1]
-    scale1, scale2, floor = pair.scales[0], pair.scales[1], pair.scales[2]
+    centres, scales = pair.centres, pair.scales
     largest = np.int64(0)
-    for k in range(mean1.size):
-        variance = scale1[k] * max(factor * square1[k] - mean1[k] ** 2, 0.0) + floor[k]
-        variance += scale2[k] * max(factor * square2[k] - mean2[k] ** 2, 0.0)
-        deviation = (mean1[k] - centre1[k]) - (mean2[k] - centre2[k])
+    for k in range(ours.shape[1]):
+        mean1, mean2 = ours[degree, k], theirs[degree, k]
+        variance = scales[0, k] * max(factor * ours[-1, k] - mean1**2, 0.0) + scales[2, k]
+        variance += scales[1, k] * max(factor * theirs[-1, k] - mean2**2, 0.0)
+        deviation = (mean1 - centres[0, k]) - (mean2 - centres[1, k])
         deviation = max((abs(deviation) if either_way else deviation) + offsets[k], 0.0)
         # As in `max_excess`, a maximum of bit patterns vectorises.
         largest = max(largest, np.float64(deviation**2 / variance).view(np.int64))

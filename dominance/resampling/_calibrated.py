@@ -213,7 +213,7 @@ def _choose(
         wanted, step = (0, -1) if excess > 0 else (1, 1)
         while excess != 0:
             word, state = sfc64(state)
-            unit = int((word >> np.uint64(11)) * 2.0**-53 * n)
-            excess += step * (marks[unit] != wanted)
-            marks[unit] = wanted
+            pick = np.int64((word >> np.uint64(11)) * 2.0**-53 * n)
+            excess += step * (marks[pick] != wanted)
+            marks[pick] = wanted
     stream[0], stream[1], stream[2], stream[3] = state

@@ -84,7 +84,7 @@ def _tile(n_units: int) -> list[int]:
 State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 
-@compiled
+@inlined
 def sfc64(state: State) -> tuple[np.uint64, State]:
     """The next word and state of Doty-Humphrey's SFC64, the generator `numpy.random.SFC64`."""
     a, b, c, counter = state

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from dominance._compile import compiled
 from dominance.resampling._multinomial import Multinomial, Stratum, sfc64
 from dominance.resampling._sampler import Block
 
@@ -17,10 +18,11 @@ def draw(strata, n_draws=DRAWS, rows=64):
 
 
 def test_generator_is_numpys_sfc64():
+    step = compiled(sfc64.py_func)
     expected = np.random.SFC64(7)
     state, words = expected.state["state"]["state"], []
     for _ in range(100):
-        word, state = sfc64(tuple(map(np.uint64, state)))
+        word, state = step(tuple(map(np.uint64, state)))
         words.append(word)
     assert words == expected.random_raw(100).tolist()
 
