@@ -5,7 +5,6 @@ needs are handed their scratch arrays by a plain Python function.
 """
 
 import logging
-import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,7 +19,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SECONDS_BEFORE_NOTICE = 0.5
 # With these, a sum or a maximum of finite terms may be reordered, and so can be vectorised.
 _FREE_ORDER = {"reassoc", "nsz", "nnan", "ninf"}
-_MAKES_AN_ARRAY = re.compile(r"(empty|zeros)(_like)?|\w+_scratch")
 # Numba tells the watcher below of everything that it compiles, other people's code included.
 _OUR_KERNELS: set[int] = set()
 
@@ -40,31 +38,22 @@ def inlined(function: Function) -> Function:
 
     It gets no entry from Python and no cache of its own, which are much of the time to compile.
     """
-    return cast(Function, _jit(function, no_cpython_wrapper=True))
+    return cast(Function, _jit(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def inlined_reduction(function: Function) -> Function:
     """Like `inlined`, for a sum or maximum whose terms may be taken in any order."""
-    return cast(Function, _jit(function, no_cpython_wrapper=True, fastmath=_FREE_ORDER))
+    return cast(
+        Function, _jit(function, no_cpython_wrapper=True, forceinline=True, fastmath=_FREE_ORDER)
+    )
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
     # Numba would let a helper inherit its caller's fastmath, so that is always stated.
     options = {"fastmath": False, "no_cfunc_wrapper": True, **options}
-    options |= _reference_counting(function)
-    kernel = numba.njit(nogil=True, error_model="numpy", forceinline=True, **options)(function)
+    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
     _OUR_KERNELS.add(id(kernel))
     return kernel
-
-
-def _reference_counting(function: Callable[..., Any]) -> dict[str, bool]:
-    """A kernel that makes no array need not count references, which are much of its code."""
-    # The option is private. Without it, compiling only takes longer.
-    with suppress(Exception):
-        if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):
-            names = function.__code__.co_names
-            return {"_nrt": any(map(_MAKES_AN_ARRAY.fullmatch, names))}
-    return {}
 
 
 def _with_cache(kernel: Function) -> Function:
