@@ -175,6 +175,7 @@ def test_earnings(cps):
     ],
     ids=["shifted", "second order", "unequal sizes", "rare events"],
 )
+@pytest.mark.slow
 def test_coverage(rng, case):
     outcomes = pd.DataFrame(coverage.judge_bands(case, rng) for _ in range(100))
     assert outcomes[["curve covered", "quantiles covered"]].mean().min() > 0.95 - margin(0.05, 100)

@@ -36,6 +36,7 @@ def test_bad_usage_exits_with_2_and_bad_data_with_1(command, words):
 
 
 @pytest.mark.parametrize("closed", [1, 2])
+@pytest.mark.slow
 def test_a_closed_stream_loses_nothing_else(command, closed):
     # So few rows get a warning.
     pd.DataFrame({"x": np.arange(12), "g": [*"ab"] * 6}).to_csv("t")

@@ -143,6 +143,7 @@ def test_draws_are_raised_only_if_the_level_needs_it(trial, kind, given, used):
 
 
 @pytest.mark.parametrize("backend", ["threading", "loky"])
+@pytest.mark.slow
 def test_workers_change_nothing(trial, backend):
     with parallel_config(backend=backend):
         parallel = grid_of(None, trial, "x", n_jobs=2)

@@ -70,6 +70,7 @@ def checkable(kind):
         "check_sample_weight_equivalence_on_dense_data": "sampling weights are not repeat counts"
     },
 )
+@pytest.mark.slow
 def test_estimator_checks(estimator, check):
     check(estimator)
 

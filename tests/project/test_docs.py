@@ -46,6 +46,7 @@ def write_the_files_that_commands_name(cps):
 
 
 @every_page
+@pytest.mark.slow
 def test_the_python_and_then_the_commands_run(path, cps, tmp_path, monkeypatch, capsys):
     """A worked example's commands read the files that its own Python has saved."""
     assert not (failures := run_page(path, tmp_path)), failures

@@ -231,6 +231,7 @@ def test_pickled_fits_open_whole(objects):
 
 
 @pytest.mark.parametrize("kind", [None, "pp", "cdf", "null"])
+@pytest.mark.slow
 def test_pickled_fits_plot(objects, kind):
     old, new = objects
     for name, item in old.items():

@@ -48,6 +48,7 @@ def binned(kind, *args, **params):
 
 @every_design
 @pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.slow
 def test_only_the_draws_differ_and_hardly(data, order, params, design):
     tests = [BarrettDonaldTest(), DonaldHsuTest(), LSWTest(), *[WMWDominanceTest()] * (order == 1)]
     settings = {"order": order, "n_bootstrap": DRAWS, **params}

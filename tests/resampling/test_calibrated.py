@@ -139,6 +139,7 @@ def test_rare_events_get_fishers_answer(kind):
 @pytest.mark.parametrize("paired", [False, True])
 @pytest.mark.parametrize("n", [5, 60])
 @quiet
+@pytest.mark.slow
 def test_in_a_comparison_and_on_any_backend(two, paired, n):
     data, params = np.array(two)[:, :n], {"paired": paired, "n_bootstrap": 40_000}
     with parallel_config(backend="loky" if paired else "threading", n_jobs=2):

@@ -77,6 +77,7 @@ def test_a_study_runs_on_threads(config):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 @pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.slow
 def test_ctrl_c_stops_a_fit_that_would_take_hours(n_jobs):
     script = f"""
 import signal, numpy, dominance

@@ -57,6 +57,7 @@ def test_labelled_rows_in_a_ranking(rng):
 
 @pytest.mark.parametrize("kind", [WMWDominanceTest, LorenzPPTest])
 @pytest.mark.parametrize("paired", [False, True])
+@pytest.mark.slow
 def test_beyond_a_million_the_curve_is_given_at_its_corners(rng, kind, paired):
     data = np.indices((4, 4)).reshape(2, 16)
     counts = (rng.multinomial(1_100_000, [1 / 16] * 16),) * 2
