@@ -71,15 +71,19 @@ def limit_percentiles(
         if row.has_change:
             lower, upper = join_for_change(row, below[:, k], above[:, k], correlations[k])
             row = replace(row, change_lower=lower, change_upper=upper)
-        rows.append(_round_outwards(row, samples))
+        own_limits = np.column_stack([estimates[:, k] - below[:, k], estimates[:, k] + above[:, k]])
+        rows.append(_round_outwards(row, samples, own_limits))
     return rows
 
 
-def _round_outwards(row: MeasureDifference, samples: Samples) -> MeasureDifference:
+def _round_outwards(
+    row: MeasureDifference, samples: Samples, own_limits: np.ndarray
+) -> MeasureDifference:
     """On a coarse scale, move the limits out to differences and changes that its values can have.
 
     A percentile there jumps by a whole step. Square-and-add would shrink such errors to a part of
-    a step, if the samples are correlated or if both percentiles may jump.
+    a step, if the samples are correlated or if both percentiles may jump. `own_limits` have
+    a row for each sample.
     """
     reach = 2 * max(row.upper - row.difference, row.difference - row.lower)
     first, second = (_find_coarse_values(samples, own, reach) for own in (row.first, row.second))
@@ -87,11 +91,26 @@ def _round_outwards(row: MeasureDifference, samples: Samples) -> MeasureDifferen
         return row
     slack = NOISE * abs(np.append(first, second)).max()
     lower, upper = _widen_to(np.subtract.outer(first, second), row.lower, row.upper, slack)
-    changes = np.divide.outer(first, second[second > 0]) - 1
+    second = second[second > 0]
+    differences, changes = np.subtract.outer(first, second), np.divide.outer(first, second) - 1
     change_lower, change_upper = _widen_to(changes, row.change_lower, row.change_upper, NOISE)
+    # Ratios lie so close together that this barely widens their limits. So those also take in any
+    # two values that each sample's own limits and the difference's limits allow.
+    is_allowed = np.outer(
+        _is_reached(first, own_limits[0], slack), _is_reached(second, own_limits[1], slack)
+    )
+    is_allowed &= (lower - slack <= differences) & (differences <= upper + slack)
+    change_lower = float(changes[is_allowed].min(initial=change_lower))
+    change_upper = float(changes[is_allowed].max(initial=change_upper))
     return replace(
         row, lower=lower, upper=upper, change_lower=change_lower, change_upper=change_upper
     )
+
+
+def _is_reached(values: np.ndarray, limits: np.ndarray, slack: float) -> np.ndarray:
+    """Whether each lies within the limits, once those are moved out to the nearest values."""
+    lower, upper = _widen_to(values, limits[0], limits[1], slack)
+    return np.asarray((lower <= values) & (values <= upper))
 
 
 def _widen_to(possible: np.ndarray, lower: float, upper: float, slack: float) -> list[float]:

@@ -33,6 +33,17 @@ def test_the_limits_of_a_change_cover_it_and_are_not_far_too_wide(rng):
     assert np.mean([run["any measure, warned or not"] for run in runs]) > 0.03
 
 
+@pytest.mark.parametrize("kind", [DominanceReport, NonInferiorityCheck])
+def test_a_change_allows_for_both_percentiles_jumping_by_a_step(kind):
+    """The medians are 13 and 8, but with a few other rows they would be 12 and 9."""
+    values = np.arange(6, 16)
+    first = np.repeat(values, [20, 20, 20, 20, 20, 20, 375, 405, 50, 50])
+    second = np.repeat(values, [50, 50, 405, 375, 20, 20, 20, 20, 20, 20])
+    (row,) = quick(kind, measures=["median"]).fit(first, second).effects_.itertuples()
+    assert (row.first, row.second, row.lower) == (13, 8, 3)
+    assert row.change_lower == pytest.approx(12 / 9 - 1)
+
+
 @pytest.mark.slow
 def test_the_violation_bound_is_at_least_the_binomial_limit(rng):
     bands = quick(DominanceBands, greater_is_better=False)
