@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from dominance._corrections.correction import Correction
 from dominance._curves.moments import CurveReader
-from dominance._samples.quantiles import find_quantiles, replace_capped
+from dominance._samples.quantiles import find_quantiles, find_ranks, replace_capped
 from dominance._samples.samples import Samples
 from dominance._standard_errors.spread import Spread
 
@@ -34,7 +34,7 @@ def tabulate_quantiles(
     chances = special.ndtr(radius * _points_on_ellipse(samples, spread))
     lows, highs = [], []
     for margin, chance, size in zip(samples.margins, chances, sizes, strict=True):
-        rank = stats.binom.ppf(chance, size, levels)
+        rank = find_ranks(chance, size, levels)
         lows.append(find_quantiles(samples, margin, rank / size))
         highs.append(find_quantiles(samples, margin, (rank + 1) / size))
         best = highs if samples.outcome.greater_is_better else lows

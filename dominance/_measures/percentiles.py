@@ -9,7 +9,7 @@ from scipy import special, stats
 from dominance._curves.rounding import NOISE
 from dominance._decision.effects import MeasureDifference
 from dominance._measures.ratios import join_for_change
-from dominance._samples.quantiles import find_quantiles, replace_capped
+from dominance._samples.quantiles import find_quantiles, find_ranks, replace_capped
 from dominance._samples.samples import Samples
 from dominance._standard_errors.spread import Spread, square_and_add
 
@@ -141,7 +141,7 @@ def _find_order_statistics(
     It is interpolated between two order statistics, and is infinite if it lies beyond the data.
     """
     chances = chances[:, None, None]
-    ranks = stats.binom.ppf(chances, sizes, levels)
+    ranks = find_ranks(chances, sizes, levels)
     before, upto = stats.binom.cdf([ranks - 1, ranks], sizes, levels)
     low, high = find(np.array([ranks, ranks + 1]) / sizes)
     with np.errstate(invalid="ignore", divide="ignore"):

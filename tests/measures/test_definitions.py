@@ -1,6 +1,8 @@
 """Each measure, its standard error and its limits, against slow versions from their definitions."""
 
+import math
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from dominance import BinnedBootstrap, DominanceReport, NonInferiorityCheck
+from dominance._samples.quantiles import find_ranks
 from tests.support import every, every_design, examples, quick, quiet
 
 pytestmark = quiet
@@ -181,3 +184,22 @@ def test_ordered_categories_have_a_headcount_and_percentiles_but_no_mean(kind):
     assert found["change"].tolist() == pytest.approx([2, np.nan], nan_ok=True)
     with pytest.raises(ValueError, match="no distances"):
         effects(kind, scale, scale, design=design, measures=["mean"])
+
+
+@pytest.mark.parametrize(
+    ("exponent", "size", "level"),
+    [
+        (274, 189, "0.999"),
+        (249, 118, "0.999"),
+        (270, 250, "0.99"),
+        (200, 97, "0.5"),
+        (2, 40, "0.5"),
+    ],
+)
+def test_an_order_statistic_is_exact_however_small_its_chance(exponent, size, level):
+    """Designs with one or two degrees of freedom ask for chances that SciPy cannot invert."""
+    p = Fraction(level)
+    masses = (math.comb(size, k) * p**k * (1 - p) ** (size - k) for k in range(size + 1))
+    expected = sum(cdf < Fraction(1, 10**exponent) for cdf in accumulate(masses))
+    chances = np.array([10.0**-exponent, 1])
+    assert find_ranks(chances, np.array(size), np.array(float(p))).tolist() == [expected, size]
